@@ -1,0 +1,3 @@
+#include "cli/frame/groups.h"
+
+const struct command CATALOG_COMMANDS[] = {{0}};

@@ -1,0 +1,3 @@
+#include "cli/frame/groups.h"
+
+const struct command FILE_COMMANDS[] = {{0}};

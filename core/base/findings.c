@@ -1,0 +1,17 @@
+#include "core/base/findings.h"
+
+#include "core/base/error.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+void findings_add(const struct findings *findings, enum finding_level level, const char *object,
+                  struct cchhr address, const char *format, ...)
+{
+    char message[ERROR_MESSAGE_SIZE];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    findings->add(findings->context, &(struct finding){level, object, address, message});
+}

@@ -1,0 +1,122 @@
+/* A data set on one volume: its format-1 DSCB and extents, decoded. Passed around by value. */
+#pragma once
+
+#include "core/base/names.h"
+#include "devgeom/address.h"
+
+#include <time.h>
+
+enum dsorg {
+    DSORG_IS = 0x8000,
+    DSORG_PS = 0x4000,
+    DSORG_DA = 0x2000,
+    DSORG_PO = 0x0200,
+    DSORG_UNMOVABLE = 0x0100,
+    DSORG_VSAM = 0x0008,
+};
+
+enum recfm {
+    RECFM_KIND = 0xC0, /* the mask for the next three */
+    RECFM_F = 0x80,
+    RECFM_V = 0x40,
+    RECFM_U = 0xC0,
+    RECFM_OVERFLOW = 0x20,
+    RECFM_BLOCKED = 0x10,
+    RECFM_SPANNED = 0x08, /* with F: standard blocks */
+    RECFM_ASA = 0x04,
+    RECFM_MACHINE = 0x02,
+};
+
+/* DS1DSIND */
+enum dataset_indicator {
+    DSIND_LAST_VOLUME = 0x80,
+    DSIND_RACF = 0x40,
+    DSIND_PASSWORD = 0x10,
+    DSIND_PASSWORD_WRITE_ONLY = 0x04, /* with DSIND_PASSWORD: reading is free */
+};
+
+/* Zero in a field means "not set". */
+struct dcb {
+    uint16_t dsorg;
+    uint8_t recfm;
+    uint8_t keylen;
+    uint16_t lrecl;
+    uint16_t blksize;
+};
+
+/* Zero means "none". */
+struct julian_date {
+    uint16_t year; /* in full */
+    uint16_t day;
+};
+
+enum extent_type {
+    EXTENT_DATA = 0x01,
+    EXTENT_ISAM_OVERFLOW = 0x02,
+    EXTENT_ISAM_INDEX = 0x04,
+    EXTENT_USER_LABELS = 0x40,
+    EXTENT_SPLIT = 0x80, /* only heads first.head to last.head of each cylinder */
+    EXTENT_CYLINDERS = 0x81,
+};
+
+struct extent {
+    uint8_t type;
+    uint8_t sequence;
+    struct cchh first;
+    struct cchh last;
+};
+
+/* The system makes at most 16 extents; later ones make more, which are read. */
+enum { DATASET_MAX_NEW_EXTENTS = 16, DATASET_MAX_EXTENTS = 123 };
+
+/* What the contents are, and so what may be done with them. */
+enum dataset_kind {
+    DATASET_SEQUENTIAL, /* also one with no DSORG yet */
+    DATASET_PARTITIONED,
+    DATASET_RAW,    /* SYSCTLG, PASSWORD, VSAM, ISAM, direct: read as blocks, never written */
+    DATASET_OPAQUE, /* PDSE, HFS, extended format: listed, never read as something else */
+};
+
+struct dataset {
+    struct dsname name;
+    struct cchhr address;       /* of the format-1 DSCB; stays through Rename */
+    enum dataset_kind kind;     /* derived when the DSCB is read */
+    struct volser first_volume; /* DS1DSSN */
+    uint16_t volume_sequence;
+    struct julian_date created;
+    struct julian_date expires;
+    struct julian_date referenced;
+    struct dcb dcb;
+    uint8_t indicators;
+    uint8_t directory_bytes; /* DS1NOBDB */
+    uint8_t space_flags;     /* DS1SCALO's first byte */
+    uint32_t secondary;
+    struct ttr last_block;  /* DS1LSTAR */
+    uint16_t track_balance; /* DS1TRBAL */
+    uint32_t heads;         /* of its volume */
+    bool has_user_labels;
+    struct extent user_labels;
+    size_t extent_count; /* without the user-label extent */
+    struct extent extents[DATASET_MAX_EXTENTS];
+    const char
+        *damage; /* static words if the DSCBs cannot be trusted, and then it has no extents */
+};
+
+uint32_t extent_tracks(const struct extent *extent, uint32_t heads);
+uint32_t dataset_tracks(const struct dataset *dataset);
+/* By DS1LSTAR. */
+uint32_t dataset_used_tracks(const struct dataset *dataset);
+/* The volume's track for a relative one, split cylinders too. False past the last extent. */
+bool dataset_locate_track(const struct dataset *dataset, uint32_t relative, struct track *track);
+/* Marked unmovable, or SYS1.NUCLEUS or SYS1.SVCLIB. */
+bool dataset_is_unmovable(const struct dataset *dataset);
+
+struct field_text {
+    char text[32];
+};
+
+struct field_text dsorg_text(uint16_t dsorg);                /* "PS", "POU"; "" if not set */
+struct field_text recfm_text(uint8_t recfm);                 /* "FBA"; "" if not set */
+struct field_text julian_date_text(struct julian_date date); /* "2026-12-21"; "" for none */
+struct julian_date julian_date_today(void);
+time_t julian_date_time(struct julian_date date); /* local midnight; 0 for none */

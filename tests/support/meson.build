@@ -1,0 +1,8 @@
+support = declare_dependency(
+  link_with: static_library(
+    'test-support',
+    files('scratch.c'),
+    dependencies: [core, criterion],
+    build_by_default: false,
+  ),
+)
