@@ -24,6 +24,12 @@ add_project_arguments(
   language: 'c',
 )
 
+if get_option('fuzz')
+  sanitizers = ['-fsanitize=fuzzer-no-link,address,undefined', '-fno-sanitize-recover=all']
+  add_project_arguments(sanitizers, language: 'c')
+  add_project_link_arguments(sanitizers, language: 'c')
+endif
+
 # The layers, lowest first.
 core_sources = []
 subdir('devgeom')
@@ -64,3 +70,6 @@ subdir('cli/vm')
 dasdfs = executable('dasdfs', cli_sources, dependencies: [core, fuse], install: true)
 
 subdir('tests')
+if get_option('fuzz')
+  subdir('tests/fuzz')
+endif
