@@ -38,3 +38,31 @@ bool device_add_record(const struct device *device, uint32_t *balance, uint32_t 
 /* Zero if the record is larger than a track. */
 uint32_t device_records_per_track(const struct device *device, uint32_t key_length,
                                   uint32_t data_length);
+
+/* How many more such records fit in `balance`. */
+uint32_t device_records_in_balance(const struct device *device, uint32_t balance,
+                                   uint32_t key_length, uint32_t data_length);
+
+/* The most data that one more record could hold; zero if none fits. */
+uint32_t device_largest_record(const struct device *device, uint32_t balance, uint32_t key_length);
+
+/* The bytes that follow the track length in a format-4 DSCB, and in DEVTYPE's answer. */
+struct device_constants {
+    uint16_t keyed_overhead; /* two bytes, non-last then last, unless flag X'08' is on */
+    uint8_t key_overhead;
+    uint8_t flags;
+    uint16_t tolerance;
+};
+
+/* As IBM's initialization programs write them. */
+struct device_constants device_vtoc_constants(const struct device *device);
+
+/* What the DEVTYPE macro returns. */
+struct devtype {
+    uint32_t max_block_size;
+    uint32_t cylinders;
+    struct device_constants constants;
+    uint32_t sector_word; /* zero without rotational position sensing */
+};
+
+struct devtype device_devtype(const struct device *device);
