@@ -9,6 +9,9 @@ struct part {
     struct dataset dataset;
 };
 
+/* The absolute address of a record of the part; none if it lies past the extents. */
+struct cchhr part_address(const struct part *part, struct ttr address);
+
 struct block {
     struct ttr address; /* set by the reader; the writer ignores it */
     const uint8_t *key;
@@ -19,7 +22,10 @@ struct block {
 
 struct block_reader;
 
-/* `part` must outlive the reader. It touches only the image, so threads may each have one. */
+/*
+ * `part` must outlive the reader. It touches only the image, so threads may each have one.
+ * It starts at the first block at or after `start`, and so does a seek, which reads the track anew.
+ */
 struct block_reader *block_reader_new(const struct part *part, struct ttr start);
 void block_reader_free(struct block_reader *reader);
 void block_reader_seek(struct block_reader *reader, struct ttr address);
@@ -29,6 +35,14 @@ void block_reader_seek(struct block_reader *reader, struct ttr address);
  */
 bool block_reader_next(struct block_reader *reader, struct block *block, bool *end,
                        struct error *err);
+/*
+ * The same, but it looks at one track only. When that has no more blocks, *found is false and the
+ * reader stands at the start of the next track. The track must lie within the extents.
+ */
+bool block_reader_next_on_track(struct block_reader *reader, struct block *block, bool *found,
+                                struct error *err);
+/* Where the reader stands, to seek to later. Record 0 is the start of a track. */
+struct ttr block_reader_tell(const struct block_reader *reader);
 
 struct block_run {
     uint8_t key_length;
@@ -44,6 +58,17 @@ struct block_source {
     bool (*next)(void *context, struct block *block, struct error *err);
     void *context;
 };
+
+/* Runs in the making. A zeroed list is empty; free `runs`. */
+struct run_list {
+    struct block_run *runs;
+    size_t count;
+    size_t capacity;
+};
+
+/* Adds `count` blocks of one size. ERR_TOO_LARGE if the list outgrows any volume. */
+bool run_list_add(struct run_list *list, uint8_t key_length, uint16_t data_length, uint32_t count,
+                  struct error *err);
 
 /* The last record written and what is left of its track, as DS1LSTAR and DS1TRBAL hold them. */
 struct position {

@@ -1,1 +1,1 @@
-core_sources += files()
+core_sources += files('block_reader.c', 'block_writer.c')
