@@ -1,1 +1,1 @@
-core_sources += files()
+core_sources += files('json.c', 'layout.c', 'map.c', 'svg.c', 'text.c')
