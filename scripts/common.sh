@@ -62,13 +62,16 @@ configure() {
     fi
 }
 
+need_clang() {
+    need_packages clang llvm libcriterion-dev
+    # Older releases keep the sanitizers' runtime in clang's own packages.
+    if ! compgen -G "$(clang --print-runtime-dir)/libclang_rt.fuzzer*" >/dev/null; then
+        need_packages libclang-rt-dev
+    fi
+}
+
 # The one build that holds every C file: the program, the unit tests and the fuzz targets.
 configure_fuzz_build() {
-    local runtime=()
-    # Older releases keep the sanitizers' runtime in clang's own packages.
-    if is_installed libclang-rt-dev || apt-cache show libclang-rt-dev &>/dev/null; then
-        runtime=(libclang-rt-dev)
-    fi
-    need_packages clang libcriterion-dev "${runtime[@]}"
+    need_clang
     CC=clang configure build-fuzz -Dfuzz=true -Doptimization=1 -Dwerror=true -Dtests=enabled
 }

@@ -6,6 +6,7 @@ endif
 subdir('support')
 
 # Each folder sets unit_sources, and becomes build/tests/unit-FOLDER.
+unit_programs = []
 foreach folder : [
   'devgeom', 'base', 'image', 'vtoc', 'dadsm', 'access', 'library', 'catalog', 'protect', 'check',
   'service', 'tree',
@@ -19,6 +20,8 @@ foreach folder : [
       dependencies: [core, support, criterion],
       build_by_default: false,
     )
-    test(folder, program, timeout: 900)
+    test(folder, program, args: '--xml=results-@0@.xml'.format(folder), timeout: 900)
+    unit_programs += program
   endif
 endforeach
+alias_target('unit-tests', dasdfs, unit_programs)
