@@ -20,6 +20,12 @@ bool catalog_path_of_dsname(const struct dsname *name, struct catalog_path *path
                             struct error *err);
 bool catalog_path_to_dsname(const struct catalog_path *path, struct dsname *name,
                             struct error *err);
+/* "A.B.C"; as simple_name_parse, level by level. */
+bool catalog_path_parse(const char *text, struct catalog_path *path, struct error *err);
+/* Also for a path that is no data set name; a very long one is cut. */
+struct name_text catalog_path_text(const struct catalog_path *path);
+bool catalog_path_append(struct catalog_path *path, const struct simple_name *level,
+                         struct error *err);
 
 enum catalog_kind { CATALOG_INDEX, CATALOG_GDG, CATALOG_DATASET, CATALOG_ALIAS, CATALOG_CVOL };
 
@@ -28,6 +34,13 @@ struct catalog_volume {
     struct volser volser;
     uint16_t file_sequence; /* on tape */
 };
+
+/* How an entry names a mounted volume. */
+struct catalog_volume catalog_volume_of(const struct volume *volume);
+bool catalog_volume_is_tape(const struct catalog_volume *listed);
+/* NULL if it is a tape, or is not mounted. */
+struct volume *catalog_volume_find(const struct volume_set *set,
+                                   const struct catalog_volume *listed);
 
 struct volume_list {
     size_t count;
@@ -47,6 +60,8 @@ struct catalog_entry {
     struct simple_name alias_of;   /* for CATALOG_ALIAS */
     struct generation_rules rules; /* for CATALOG_GDG */
     uint16_t generation_count;
+    struct volume *home; /* whose SYSCTLG holds the entry */
+    struct ttr block;    /* the first of an index or of a volume list; else none */
 };
 
 struct catalog;
@@ -67,10 +82,36 @@ bool catalog_format(struct volume *volume, struct error *err);
  */
 bool catalog_locate(struct catalog *catalog, const struct catalog_path *path,
                     struct catalog_entry *entry, struct error *err);
-/* Visits an index's entries in order; here a last alias or CVOL pointer is followed too. */
+/* The path with a leading alias replaced by its index, which is how a DSCB spells the name. */
+bool catalog_true_path(struct catalog *catalog, const struct catalog_path *path,
+                       struct catalog_path *true_path, struct error *err);
+
+enum { CATALOG_KEY_SIZE = 8, CATALOG_DATA_SIZE = 256 };
+
+/* LOCATE by block, on the master. */
+bool catalog_read_block(struct catalog *catalog, struct ttr address, uint8_t key[CATALOG_KEY_SIZE],
+                        uint8_t data[CATALOG_DATA_SIZE], struct error *err);
+
+/*
+ * Visits an index's entries in order; here a last alias or CVOL pointer is followed too. `visit`
+ * may read the catalog. A damaged entry comes as a data set on no volume, and LOCATE says why.
+ */
 bool catalog_list(struct catalog *catalog, const struct catalog_path *index,
                   void (*visit)(void *context, const struct catalog_entry *entry), void *context,
                   struct error *err);
+
+struct catalog_walker {
+    bool (*visit)(void *context, const struct catalog_path *path, const struct catalog_entry *entry,
+                  struct error *err);
+    /* Hears of each index that cannot be read, and the walk goes on. NULL: the walk fails. */
+    void (*skip)(void *context, const struct error *cause);
+    void *context;
+};
+
+/* Visits all below an index, parents first. It enters mounted CVOLs, and no aliases. */
+bool catalog_walk(struct catalog *catalog, const struct catalog_path *index,
+                  const struct catalog_walker *walker, struct error *err);
+
 /* The GnnnnVnn name of a relative generation: 0 is the latest, and +1 the next. */
 bool catalog_resolve_generation(struct catalog *catalog, const struct catalog_path *group,
                                 int relative, struct simple_name *name, struct error *err);
@@ -81,6 +122,9 @@ bool catalog_build_index(struct catalog *catalog, const struct catalog_path *pat
 /* DLTX. ERR_NOT_EMPTY. */
 bool catalog_delete_index(struct catalog *catalog, const struct catalog_path *path,
                           struct error *err);
+/* Gives an index another name and place in the same SYSCTLG. No DSCB changes. */
+bool catalog_move_index(struct catalog *catalog, const struct catalog_path *from,
+                        const struct catalog_path *to, struct error *err);
 /* BLDA and DLTA. */
 bool catalog_build_alias(struct catalog *catalog, const struct simple_name *index,
                          const struct simple_name *alias, struct error *err);
@@ -95,13 +139,18 @@ bool catalog_disconnect(struct catalog *catalog, const struct simple_name *index
 /* CATALOG, or CATBX if `build_indexes`. Generations past the limit go, as the rules say. */
 bool catalog_add(struct catalog *catalog, const struct catalog_path *path,
                  const struct volume_list *volumes, bool build_indexes, struct error *err);
+/* Whether catalog_add would take the name, given the space. Changes nothing. */
+bool catalog_can_add(struct catalog *catalog, const struct catalog_path *path, bool build_indexes,
+                     struct error *err);
+/* Whether the generations that DELETE scratches are overwritten too. */
+void catalog_set_erase(struct catalog *catalog, bool erase);
 /* RECAT. */
 bool catalog_replace(struct catalog *catalog, const struct catalog_path *path,
                      const struct volume_list *volumes, struct error *err);
 
 enum index_pruning {
     PRUNE_NONE,      /* UNCAT */
-    PRUNE_EMPTY,     /* UCATDX */
+    PRUNE_EMPTY,     /* UCATDX: all but the high-level index */
     PRUNE_OWN_EMPTY, /* only indexes that CATBX built through this `struct catalog`, of any level */
 };
 

@@ -1,1 +1,15 @@
-core_sources += files()
+core_sources += files(
+  'check.c',
+  'datasets.c',
+  'entry.c',
+  'generations.c',
+  'index.c',
+  'indexes.c',
+  'locate.c',
+  'path.c',
+  'search.c',
+  'space.c',
+  'store.c',
+  'update.c',
+  'volumes.c',
+)
