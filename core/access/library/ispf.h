@@ -14,6 +14,7 @@ struct ispf_statistics {
     char user[9];
 };
 
+bool ispf_is_present(const struct member *member);
 /* False if the user data is something else. */
 bool ispf_decode(const struct member *member, struct ispf_statistics *statistics);
 /* Keeps the flags and other bytes of statistics that are there. Clamps what does not fit. */

@@ -7,7 +7,12 @@
 
 #include "core/access/blocks.h"
 
-enum { MEMBER_MAX_USER_DATA = 62 };
+enum {
+    MEMBER_MAX_USER_DATA = 62,
+    LIBRARY_MAX_ENTRIES = 500000,
+    LIBRARY_MAX_DIRECTORY_BLOCKS = 500000,
+    LIBRARY_MAX_TRACKS = 65535, /* a TTR has two bytes for the track */
+};
 
 /* A directory entry. A member and its aliases have the same `start`. */
 struct member {
@@ -41,13 +46,15 @@ const struct member *library_main_entry(const struct library *library, const str
 /*
  * Adds or replaces a member, with the name and user data of `entry`, which holds no TTRs. All
  * other names of the old member follow it. Compresses, extends and adds directory blocks as needed.
+ * A load module that gets blocks of the same sizes keeps its entries, and `entry` gives only the
+ * name. Any bytes make a name here: the rules for new names are the caller's to apply.
  */
 bool library_store(struct library *library, const struct member *entry,
                    const struct block_source *source, struct error *err);
 bool library_set_user_data(struct library *library, const struct member *entry, struct error *err);
 bool library_add_alias(struct library *library, const struct simple_name *existing,
                        const struct simple_name *alias, struct error *err);
-/* Only this name goes. */
+/* Only this name goes. If it was the main entry, the first alias becomes that. */
 bool library_delete(struct library *library, const struct simple_name *name, struct error *err);
 /* ERR_EXISTS if `to` is taken. */
 bool library_rename(struct library *library, const struct simple_name *from,
@@ -55,7 +62,10 @@ bool library_rename(struct library *library, const struct simple_name *from,
 /* For a library with no members, or with no RECFM yet. DSORG is kept. */
 bool library_set_dcb(struct library *library, struct dcb dcb, struct error *err);
 
-/* Closes the gaps, and relocates the TTRs in entries and note lists. Refuses an unmovable one. */
+/*
+ * Closes the gaps, and relocates the TTRs in entries and note lists. Refuses an unmovable one.
+ * A damaged member stays where it is, with all before it, and the log says so.
+ */
 bool library_compress(struct library *library, struct error *err);
 
 /*

@@ -1,1 +1,20 @@
-core_sources += files()
+core_sources += files(
+  'check.c',
+  'copy.c',
+  'directory_read.c',
+  'directory_write.c',
+  'entry.c',
+  'extend.c',
+  'fit.c',
+  'ispf.c',
+  'library.c',
+  'module.c',
+  'move.c',
+  'patch.c',
+  'queue.c',
+  'room.c',
+  'roster.c',
+  'shipment.c',
+  'store.c',
+  'walk.c',
+)
