@@ -10,3 +10,4 @@ extern const struct command LIBRARY_COMMANDS[];
 extern const struct command CHECK_COMMANDS[];
 extern const struct command DDR_COMMANDS[];
 extern const struct command VM_COMMANDS[];
+extern const struct command HELP_COMMANDS[];

@@ -9,4 +9,5 @@ core_sources += files(
   'number.c',
   'parallel.c',
   'spool.c',
+  'suggest.c',
 )
