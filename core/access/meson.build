@@ -1,1 +1,16 @@
-core_sources += files('block_reader.c', 'block_writer.c')
+core_sources += files(
+  'block_reader.c',
+  'block_writer.c',
+  'check.c',
+  'content.c',
+  'dcb.c',
+  'encoding.c',
+  'import.c',
+  'input.c',
+  'input_lines.c',
+  'record_packer.c',
+  'record_reader.c',
+  'render.c',
+  'scan.c',
+  'sequential.c',
+)

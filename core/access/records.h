@@ -7,11 +7,8 @@
 
 #include "core/access/content.h"
 
-enum {
-    DESCRIPTOR_SIZE = 4,         /* of a block, record or segment descriptor word */
-    RECORD_MAX_LENGTH = 4 << 20, /* of a spanned record, joined */
-    LRECL_UNLIMITED = 0x8000,    /* LRECL=X */
-};
+/* Of a spanned record, joined. */
+enum { RECORD_MAX_LENGTH = 1 << 20 };
 
 /* Without descriptor words. */
 struct logical_record {
@@ -28,6 +25,33 @@ void record_reader_free(struct record_reader *reader);
 /* The next record, with its segments joined, valid until the next call; or *end. */
 bool record_reader_next(struct record_reader *reader, struct logical_record *record, bool *end,
                         struct error *err);
+
+/* Where a record starts. */
+struct record_place {
+    uint32_t part;
+    struct ttr block;
+    uint32_t offset; /* within the block, if it is not the first */
+};
+
+/* Records of one length, side by side. */
+struct record_run {
+    const uint8_t *bytes;
+    uint32_t length;
+    uint32_t count;
+};
+
+enum record_event {
+    RECORDS_FOUND,
+    RECORDS_NEW_TRACK, /* the next record starts on a later track */
+    RECORDS_END,
+};
+
+/* The faster way to read; do not mix it with record_reader_next. */
+bool record_reader_next_run(struct record_reader *reader, struct record_run *run,
+                            enum record_event *event, struct error *err);
+/* Where the reader was opened or sought to, or else its last RECORDS_NEW_TRACK. */
+struct record_place record_reader_place(const struct record_reader *reader);
+void record_reader_seek(struct record_reader *reader, struct record_place place);
 
 struct record_packer;
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/base/error.h"
+#include "core/base/vector.h"
 
 struct codepage;
 
@@ -9,3 +10,32 @@ struct codepage;
  * page is unknown, or is not single-byte EBCDIC. */
 bool codepage_open(const char *name, struct codepage **codepage, struct error *err);
 void codepage_free(struct codepage *codepage);
+/* "IBM-037" */
+const char *codepage_name(const struct codepage *codepage);
+
+enum { CODEPAGE_MAX_UTF8 = 3 };
+
+/*
+ * Writes UTF-8, at most CODEPAGE_MAX_UTF8 bytes for each byte, and returns its length. Every byte
+ * has a character of its own, and none breaks or ends a line: NUL, LF, CR and NEL become their
+ * control pictures, and a byte that the page leaves undefined becomes U+E000 plus its value.
+ */
+size_t codepage_decode(const struct codepage *codepage, const uint8_t *bytes, size_t length,
+                       uint8_t *utf8);
+/* The reverse, which takes those four controls as themselves too. False if the page lacks it. */
+bool codepage_encode(const struct codepage *codepage, uint32_t character, uint8_t *byte);
+
+/* Any control character but tab and form feed. */
+static inline bool character_is_stray(uint32_t character)
+{
+    return character < ' ' ? character != '\t' && character != '\f'
+                           : character > '~' && character < 0xA0;
+}
+
+/* Whether all the bytes are defined, and none is a stray control character. */
+bool codepage_is_text(const struct codepage *codepage, const uint8_t *bytes, size_t length);
+
+/* For bytes that are ASCII text; all others map to NOT_ASCII. */
+const struct byte_map *codepage_to_ascii(const struct codepage *codepage);
+/* For printable ASCII and tabs. NULL if the page lacks one of them. */
+const struct byte_map *codepage_from_ascii(const struct codepage *codepage);

@@ -1,4 +1,5 @@
 core_sources += files(
+  'codepage.c',
   'error.c',
   'fileio.c',
   'findings.c',
@@ -10,4 +11,6 @@ core_sources += files(
   'parallel.c',
   'spool.c',
   'suggest.c',
+  'vector.c',
+  'vector_avx2.c',
 )
