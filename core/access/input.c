@@ -1,7 +1,5 @@
 #include "core/access/input.h"
 
-#include "core/access/descriptor.h"
-
 #include <inttypes.h>
 #include <stdlib.h>
 

@@ -1,8 +1,5 @@
 #include "core/access/records.h"
 
-#include "core/access/dcb.h"
-#include "core/access/descriptor.h"
-
 #include <stdlib.h>
 #include <string.h>
 

@@ -5,7 +5,8 @@
  */
 #pragma once
 
-#include "core/access/content.h"
+#include "core/access/dcb.h"
+#include "core/access/descriptor.h"
 
 /* Of a spanned record, joined. */
 enum { RECORD_MAX_LENGTH = 1 << 20 };

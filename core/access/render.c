@@ -1,8 +1,5 @@
 #include "core/access/render.h"
 
-#include "core/access/dcb.h"
-#include "core/access/descriptor.h"
-
 enum { COLUMNS_BEFORE_NUMBER = 72 };
 
 void render_style_give_up_text(struct render_style *style, const struct content_source *source)

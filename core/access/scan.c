@@ -5,7 +5,6 @@
  */
 #include "core/access/scan.h"
 
-#include "core/access/dcb.h"
 #include "core/base/parallel.h"
 
 #include <pthread.h>
