@@ -1,1 +1,1 @@
-core_sources += files()
+core_sources += files('keyring.c', 'maintain.c', 'protect.c', 'records.c')

@@ -1,1 +1,1 @@
-core_sources += files()
+core_sources += files('create.c', 'entries.c', 'move.c', 'rename.c', 'scratch.c')
