@@ -60,6 +60,15 @@ static inline bool cchhr_is_none(struct cchhr address)
     return !address.cchh.cylinder && !address.cchh.head && !address.record;
 }
 
+static inline bool cchhr_is_below(struct cchhr left, struct cchhr right)
+{
+    if (left.cchh.cylinder != right.cchh.cylinder)
+        return left.cchh.cylinder < right.cchh.cylinder;
+    if (left.cchh.head != right.cchh.head)
+        return left.cchh.head < right.cchh.head;
+    return left.record < right.record;
+}
+
 static inline bool ttr_is_none(struct ttr address)
 {
     return !address.track && !address.record;

@@ -11,10 +11,25 @@ struct space_request {
     uint32_t block_length; /* for SPACE_BLOCKS */
     uint32_t primary;
     uint32_t secondary;
-    uint32_t directory_blocks;
+    uint32_t directory_blocks; /* for ISAM: the size of an index amid the prime area */
     enum space_placement placement;
     struct track absolute_track; /* for PLACE_ABSTR */
     bool round;
+};
+
+/* Space that comes from another data set, or is shared with others. */
+struct sharing_request {
+    bool suballocate;      /* from the start of `other` */
+    uint32_t split_tracks; /* of each cylinder: new ones, or those of `other` */
+    bool has_other;
+    struct dsname other;
+};
+
+/* The further areas of an indexed sequential data set, in the unit of its prime area. */
+struct isam_request {
+    uint32_t index;
+    uint32_t overflow;
+    uint32_t cylinder_overflow_tracks;
 };
 
 enum { ATTRIBUTES_MAX_VOLUMES = 20 };
@@ -23,6 +38,8 @@ enum { ATTRIBUTES_MAX_VOLUMES = 20 };
 struct attributes {
     struct dcb dcb;
     struct space_request space;
+    struct sharing_request sharing;
+    struct isam_request isam;
     bool release; /* RLSE */
     bool user_labels;
     struct julian_date expires;

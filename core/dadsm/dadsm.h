@@ -5,6 +5,8 @@
 #pragma once
 
 #include "core/dadsm/attributes.h"
+#include "core/vtoc/dscb.h"
+#include "core/vtoc/space.h"
 #include "core/vtoc/volume.h"
 
 /*
@@ -17,7 +19,8 @@ bool dadsm_allocate(struct volume *volume, const struct dsname *name,
 
 /*
  * Adds at least `tracks`: by the secondary quantity where that is enough, and else by more, also
- * if it is zero. Adjacent space is preferred. ERR_NO_SPACE for a full volume or a 17th extent.
+ * if it is zero. Zero asks for the secondary quantity. Adjacent space is preferred. ERR_NO_SPACE
+ * for a full volume or a 17th extent.
  */
 bool dadsm_extend(struct volume *volume, struct dataset *dataset, uint32_t tracks,
                   struct error *err);
@@ -45,16 +48,32 @@ bool dadsm_rename(struct volume *volume, const struct dsname *from, const struct
 /* ERR_NOT_PERMITTED if it is VSAM or RACF-marked, or has not expired and `purge` is off. */
 bool dadsm_check_destroyable(const struct dataset *dataset, bool purge, struct error *err);
 
-struct free_space {
-    uint32_t total_tracks; /* all that is free */
-    uint32_t cylinders;    /* the rest as LSPACE counts them */
-    uint32_t tracks;
-    uint32_t extents;
-    uint32_t largest_cylinders;
-    uint32_t largest_tracks;
-    uint32_t free_dscbs;
-    uint32_t total_dscbs;
+/* The manual's status for one volume. */
+enum volume_status {
+    VOLUME_STATUS_DONE = 0,
+    VOLUME_STATUS_NOT_FOUND = 1,
+    VOLUME_STATUS_PROTECTED = 2,  /* by a password, or a VSAM data space */
+    VOLUME_STATUS_UNEXPIRED = 3,  /* Scratch */
+    VOLUME_STATUS_NAME_TAKEN = 3, /* Rename */
+    VOLUME_STATUS_IO_ERROR = 4,
+    VOLUME_STATUS_NOT_MOUNTED = 5,
+    VOLUME_STATUS_RACF = 8,
 };
+
+/* What the service would answer; unless that is VOLUME_STATUS_DONE, `err` says why. */
+enum volume_status dadsm_scratch_status(const struct volume *volume, const struct dsname *name,
+                                        bool purge, struct error *err);
+enum volume_status dadsm_rename_status(const struct volume *volume, const struct dsname *from,
+                                       const struct dsname *to, struct error *err);
+
+/* Obtain SEARCH. A name of 44 bytes of X'04' finds the format 4. */
+bool dadsm_obtain_by_name(const struct volume *volume, const struct dsname *name,
+                          struct cchhr *address, struct dscb *dscb, struct error *err);
+/* Obtain SEEK. */
+bool dadsm_obtain_at(const struct volume *volume, struct cchhr address, struct dscb *dscb,
+                     struct error *err);
 
 /* Right also when the format-5 DSCBs are stale, and writes nothing. */
 struct free_space dadsm_lspace(struct volume *volume);
+/* "SPACE=CCCC,TTTT,AAAA/cccc,tttt", with 9999 for more. */
+struct field_text free_space_text(const struct free_space *space);

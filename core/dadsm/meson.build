@@ -1,1 +1,17 @@
-core_sources += files()
+core_sources += files(
+  'allocate.c',
+  'attributes.c',
+  'common.c',
+  'contents.c',
+  'extend.c',
+  'isam.c',
+  'lspace.c',
+  'merge.c',
+  'obtain.c',
+  'placement.c',
+  'release.c',
+  'rename.c',
+  'scratch.c',
+  'split.c',
+  'suballocate.c',
+)

@@ -3,6 +3,7 @@
 
 #include "core/base/names.h"
 #include "devgeom/address.h"
+#include "devgeom/device.h"
 
 #include <time.h>
 
@@ -33,6 +34,18 @@ enum dataset_indicator {
     DSIND_RACF = 0x40,
     DSIND_PASSWORD = 0x10,
     DSIND_PASSWORD_WRITE_ONLY = 0x04, /* with DSIND_PASSWORD: reading is free */
+};
+
+/* The first byte of DS1SCALO. A unit of zero means absolute tracks. */
+enum space_flag {
+    SCALO_UNIT = 0xC0, /* the mask for the next three */
+    SCALO_BLOCKS = 0x40,
+    SCALO_TRACKS = 0x80,
+    SCALO_CYLINDERS = 0xC0,
+    SCALO_CONTIG = 0x08,
+    SCALO_MXIG = 0x04,
+    SCALO_ALX = 0x02,
+    SCALO_ROUND = 0x01,
 };
 
 /* Zero in a field means "not set". */
@@ -69,6 +82,9 @@ struct extent {
 /* The system makes at most 16 extents; later ones make more, which are read. */
 enum { DATASET_MAX_NEW_EXTENTS = 16, DATASET_MAX_EXTENTS = 123 };
 
+/* What a TTR can address. */
+enum { DATASET_MAX_TRACKS = 65535 };
+
 /* What the contents are, and so what may be done with them. */
 enum dataset_kind {
     DATASET_SEQUENTIAL, /* also one with no DSORG yet */
@@ -91,9 +107,11 @@ struct dataset {
     uint8_t directory_bytes; /* DS1NOBDB */
     uint8_t space_flags;     /* DS1SCALO's first byte */
     uint32_t secondary;
-    struct ttr last_block;  /* DS1LSTAR */
-    uint16_t track_balance; /* DS1TRBAL */
-    uint32_t heads;         /* of its volume */
+    struct ttr last_block;       /* DS1LSTAR */
+    uint16_t track_balance;      /* DS1TRBAL */
+    uint32_t heads;              /* of its volume */
+    const struct device *device; /* the same */
+    bool is_large;               /* large format: it may pass DATASET_MAX_TRACKS */
     bool has_user_labels;
     struct extent user_labels;
     size_t extent_count; /* without the user-label extent */
@@ -103,6 +121,9 @@ struct dataset {
 };
 
 uint32_t extent_tracks(const struct extent *extent, uint32_t heads);
+/* From its first track to its last; for a split extent, the whole cylinders that it shares. */
+struct track_range extent_span(const struct extent *extent, uint32_t heads);
+struct extent extent_of_range(uint8_t type, struct track_range range, uint32_t heads);
 uint32_t dataset_tracks(const struct dataset *dataset);
 /* By DS1LSTAR. */
 uint32_t dataset_used_tracks(const struct dataset *dataset);
@@ -110,9 +131,13 @@ uint32_t dataset_used_tracks(const struct dataset *dataset);
 bool dataset_locate_track(const struct dataset *dataset, uint32_t relative, struct track *track);
 /* Marked unmovable, or SYS1.NUCLEUS or SYS1.SVCLIB. */
 bool dataset_is_unmovable(const struct dataset *dataset);
+/* Whether it was asked for in cylinders, or with ROUND. */
+bool dataset_keeps_to_cylinders(const struct dataset *dataset);
+/* The secondary quantity, whatever its unit. */
+uint32_t dataset_secondary_tracks(const struct dataset *dataset);
 
 struct field_text {
-    char text[32];
+    char text[40];
 };
 
 struct field_text dsorg_text(uint16_t dsorg);                /* "PS", "POU"; "" if not set */
@@ -120,3 +145,9 @@ struct field_text recfm_text(uint8_t recfm);                 /* "FBA"; "" if not
 struct field_text julian_date_text(struct julian_date date); /* "2026-12-21"; "" for none */
 struct julian_date julian_date_today(void);
 time_t julian_date_time(struct julian_date date); /* local midnight; 0 for none */
+struct julian_date julian_date_of_time(time_t time);
+/* 99.365 and 99.366 */
+bool julian_date_is_never(struct julian_date expires);
+/* Whether an expiry date still protects its data set today. */
+bool julian_date_is_pending(struct julian_date expires);
+struct field_text cchhr_text(struct cchhr address); /* ten hex digits */

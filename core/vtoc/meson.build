@@ -1,1 +1,20 @@
-core_sources += files()
+core_sources += files(
+  'audit.c',
+  'chain.c',
+  'check.c',
+  'dataset.c',
+  'date.c',
+  'dscb.c',
+  'edit.c',
+  'flush.c',
+  'format.c',
+  'label.c',
+  'lists.c',
+  'lists_store.c',
+  'lists_survey.c',
+  'ranges.c',
+  'survey.c',
+  'table.c',
+  'volume.c',
+  'volume_set.c',
+)

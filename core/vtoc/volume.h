@@ -7,6 +7,7 @@
 #include "core/image/image.h"
 #include "core/vtoc/dataset.h"
 
+struct dscb;
 struct volume_set;
 struct volume;
 
@@ -53,6 +54,10 @@ bool volume_check_writable(const struct volume *volume, struct error *err);
 bool vtoc_find(const struct volume *volume, const struct dsname *name, struct dataset *dataset);
 /* Walks the data sets in VTOC order. Start with *cursor = 0. */
 bool vtoc_next(const struct volume *volume, size_t *cursor, struct dataset *dataset);
+size_t vtoc_dataset_count(const struct volume *volume);
+/* Any DSCB, as it is in memory. False if the VTOC has none at the address. */
+bool vtoc_dscb_at(const struct volume *volume, struct cchhr address, struct dscb *dscb);
+struct cchhr vtoc_format4_address(const struct volume *volume);
 /* Stores the format-1 fields, as CLOSE does. The name and extents are DADSM's to change. */
 bool vtoc_update(struct volume *volume, const struct dataset *dataset, struct error *err);
 /*

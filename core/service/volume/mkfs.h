@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/base/names.h"
-#include "core/image/image.h"
+#include "core/vtoc/volume.h"
 
 /* Zero or NULL in a field takes the default, or what an existing image has. */
 struct mkfs_request {
@@ -18,3 +18,10 @@ struct mkfs_request {
 
 /* Makes the image file, or formats a blank one that is there. */
 bool mkfs(const char *path, const struct mkfs_request *request, struct error *err);
+
+/*
+ * Formats an open image of the set in place, such as a minidisk, and empties every other track.
+ * The new volume joins the set. The request's device, size and format must be the image's.
+ */
+bool mkfs_image(struct volume_set *set, struct image *image, const struct mkfs_request *request,
+                struct error *err);

@@ -1,0 +1,79 @@
+/* What the services share. Nothing outside this folder includes it. */
+#pragma once
+
+#include "core/dadsm/dadsm.h"
+#include "core/dadsm/placement.h"
+#include "core/vtoc/audit.h"
+#include "core/vtoc/edit.h"
+
+enum allocate_code {
+    ALLOCATE_DUPLICATE_NAME = 0x04,
+    ALLOCATE_VTOC_FULL = 0x08,
+    ALLOCATE_IO_ERROR = 0x0C,
+    ALLOCATE_ABSOLUTE_TRACK_TAKEN = 0x10,
+    ALLOCATE_NO_SPACE = 0x14,
+    ALLOCATE_BAD_RECORD_LENGTH = 0x18,
+    ALLOCATE_WRONG_DSORG = 0x1C,
+    ALLOCATE_NO_PRIME_AREA = 0x20,
+    ALLOCATE_OFF_CYLINDER_BOUNDARY = 0x28,
+    ALLOCATE_BAD_SPLIT = 0x30,
+    ALLOCATE_NO_DIRECTORY_SPACE = 0x38,
+    ALLOCATE_BAD_USER_LABELS = 0x40,
+    ALLOCATE_NO_SPACE_PARAMETER = 0x4C,
+    ALLOCATE_CYL_WITH_ABSTR = 0x60,
+    ALLOCATE_NOT_CYL_OR_ABSTR = 0x68,
+    ALLOCATE_ZERO_PRIMARY = 0x6C,
+    ALLOCATE_INDEX_TWICE = 0x70,
+    ALLOCATE_MASTER_NOT_FOUND = 0x74,
+    ALLOCATE_MASTER_HAS_EXTENTS = 0x78,
+    ALLOCATE_MASTER_HAS_PASSWORD = 0x7C,
+    ALLOCATE_DIRECTORY_TOO_LARGE = 0x80,
+    ALLOCATE_MASTER_IS_SPLIT = 0x88,
+};
+
+#define fail_allocate(err, kind, code, ...) fail_code(err, kind, "Allocate", code, __VA_ARGS__)
+
+/* Claims the pieces, and adds each to the data set as its next extent. */
+void extents_append(struct volume *volume, struct dataset *dataset, uint8_t type,
+                    const struct pieces *pieces);
+/* EXTENT_CYLINDERS for whole cylinders, else EXTENT_DATA. */
+uint8_t extent_type_for(const struct want *want);
+/* How many more the data set may have. */
+size_t extents_room(const struct dataset *dataset);
+/* Prepares the VTOC, and brings the extents in the caller's copy up to date. */
+bool extents_refresh(struct volume *volume, struct dataset *dataset, struct error *err);
+
+/* Says what was wanted and what the volume has. The caller adds its return code. */
+void explain_no_space(const struct volume *volume, const struct want *want, struct error *err);
+void explain_full_vtoc(const struct volume *volume, struct error *err);
+/* Ends the message with the return code of Scratch or Rename, and gives `status` back. */
+enum volume_status add_status(struct error *err, const char *service, enum volume_status status);
+/* What Scratch and Rename both refuse: absence, a read-only volume, VSAM and RACF. */
+enum volume_status find_changeable(const struct volume *volume, const struct dsname *name,
+                                   struct dataset *dataset, struct error *err);
+enum volume_status ownership_status(const struct dataset *dataset, struct error *err);
+
+/* Scratch, once it is allowed. `erased` is only for the audit trail. */
+void scratch_dataset(struct volume *volume, const struct dataset *dataset, bool erased);
+
+/* contents.c: what new tracks hold. */
+bool write_file_mark(struct volume *volume, const struct dataset *dataset, uint32_t relative_track,
+                     struct error *err);
+bool write_empty_user_labels(struct volume *volume, const struct dataset *dataset,
+                             struct error *err);
+/* With its file mark. */
+uint32_t directory_tracks(const struct device *device, uint32_t blocks);
+/* A directory if there are blocks, and else a file mark. Sets DS1LSTAR and DS1TRBAL in `dataset`.
+ */
+bool write_empty_contents(struct volume *volume, struct dataset *dataset, uint32_t directory_blocks,
+                          struct error *err);
+
+/* Each of these gives a new data set its extents. */
+bool place_from_free_space(struct volume *volume, const struct want *want, struct pieces *pieces,
+                           struct error *err);
+bool place_suballocated(struct volume *volume, const struct attributes *attributes,
+                        const struct want *want, struct dataset *dataset, struct error *err);
+bool place_split(struct volume *volume, const struct attributes *attributes,
+                 const struct want *want, struct dataset *dataset, struct error *err);
+bool place_isam(struct volume *volume, const struct attributes *attributes, const struct want *want,
+                struct dataset *dataset, struct error *err);

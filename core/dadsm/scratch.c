@@ -1,0 +1,89 @@
+#include "core/dadsm/common.h"
+
+static bool check_expired(const struct dataset *dataset, bool purge, struct error *err)
+{
+    if (purge || !julian_date_is_pending(dataset->expires))
+        return true;
+    if (julian_date_is_never(dataset->expires))
+        return fail(err, ERR_NOT_PERMITTED, "%s never expires; -o purge overrides that",
+                    dsname_text(&dataset->name).text);
+    return fail(err, ERR_NOT_PERMITTED, "%s does not expire until %s; -o purge overrides that",
+                dsname_text(&dataset->name).text, julian_date_text(dataset->expires).text);
+}
+
+bool dadsm_check_destroyable(const struct dataset *dataset, bool purge, struct error *err)
+{
+    return ownership_status(dataset, err) == VOLUME_STATUS_DONE &&
+           check_expired(dataset, purge, err);
+}
+
+static enum volume_status judge(const struct volume *volume, const struct dsname *name, bool purge,
+                                struct dataset *dataset, struct error *err)
+{
+    enum volume_status status = find_changeable(volume, name, dataset, err);
+    if (status == VOLUME_STATUS_DONE && !check_expired(dataset, purge, err))
+        status = VOLUME_STATUS_UNEXPIRED;
+    return add_status(err, "Scratch", status);
+}
+
+enum volume_status dadsm_scratch_status(const struct volume *volume, const struct dsname *name,
+                                        bool purge, struct error *err)
+{
+    struct dataset dataset;
+    return judge(volume, name, purge, &dataset, err);
+}
+
+static bool erase_track(struct volume *volume, struct track track, struct track_image *contents,
+                        struct error *err)
+{
+    track_image_format(contents, cchh_of_track(track, volume_device(volume)->heads));
+    return image_write_track(volume_image(volume), track, contents, err);
+}
+
+static bool erase(struct volume *volume, const struct dataset *dataset, struct error *err)
+{
+    struct track_image contents = {0};
+    struct track track;
+    bool ok = true;
+    for (uint32_t i = 0; ok && dataset_locate_track(dataset, i, &track); i++)
+        ok = erase_track(volume, track, &contents, err);
+    if (dataset->has_user_labels) {
+        struct track_range labels = extent_span(&dataset->user_labels, dataset->heads);
+        for (uint32_t i = 0; ok && i < labels.count; i++)
+            ok = erase_track(volume, track_after(labels.first, i), &contents, err);
+    }
+    track_image_free(&contents);
+    return ok;
+}
+
+static void audit_scratch(struct volume *volume, const struct dataset *dataset, bool erased)
+{
+    struct json *line = audit_begin(volume, "scratch", &dataset->name);
+    if (!line)
+        return;
+    json_number(line, "smf", 17);
+    json_number(line, "tracks", dataset_tracks(dataset));
+    json_bool(line, "erased", erased);
+    audit_end(volume);
+}
+
+void scratch_dataset(struct volume *volume, const struct dataset *dataset, bool erased)
+{
+    if (dataset->has_user_labels)
+        vtoc_unclaim(volume, &dataset->user_labels);
+    for (size_t i = 0; i < dataset->extent_count; i++)
+        vtoc_unclaim(volume, &dataset->extents[i]);
+    vtoc_remove(volume, &dataset->name);
+    audit_scratch(volume, dataset, erased);
+}
+
+bool dadsm_scratch(struct volume *volume, const struct dsname *name, struct scratch_options options,
+                   struct error *err)
+{
+    struct dataset dataset;
+    if (judge(volume, name, options.purge, &dataset, err) != VOLUME_STATUS_DONE ||
+        !vtoc_prepare(volume, err))
+        return false;
+    scratch_dataset(volume, &dataset, options.erase);
+    return !options.erase || (vtoc_flush(volume, err) && erase(volume, &dataset, err));
+}

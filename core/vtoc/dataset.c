@@ -1,0 +1,138 @@
+#include "core/vtoc/dataset.h"
+
+#include "core/base/memory.h"
+
+#include <stdio.h>
+
+static uint32_t split_width(const struct extent *extent)
+{
+    return extent->last.head - extent->first.head + 1U;
+}
+
+static uint32_t extent_cylinders(const struct extent *extent)
+{
+    return extent->last.cylinder - extent->first.cylinder + 1U;
+}
+
+struct track_range extent_span(const struct extent *extent, uint32_t heads)
+{
+    if (extent->type == EXTENT_SPLIT)
+        return (struct track_range){{extent->first.cylinder * heads},
+                                    extent_cylinders(extent) * heads};
+    struct track first = track_of_cchh(extent->first, heads);
+    return (struct track_range){first,
+                                track_of_cchh(extent->last, heads).number - first.number + 1};
+}
+
+struct extent extent_of_range(uint8_t type, struct track_range range, uint32_t heads)
+{
+    return (struct extent){
+        .type = type,
+        .first = cchh_of_track(range.first, heads),
+        .last = cchh_of_track(track_after(range.first, range.count - 1), heads),
+    };
+}
+
+uint32_t extent_tracks(const struct extent *extent, uint32_t heads)
+{
+    if (extent->type == EXTENT_SPLIT)
+        return extent_cylinders(extent) * split_width(extent);
+    return extent_span(extent, heads).count;
+}
+
+uint32_t dataset_tracks(const struct dataset *dataset)
+{
+    uint32_t tracks = 0;
+    for (size_t i = 0; i < dataset->extent_count; i++)
+        tracks += extent_tracks(&dataset->extents[i], dataset->heads);
+    return tracks;
+}
+
+uint32_t dataset_used_tracks(const struct dataset *dataset)
+{
+    if (ttr_is_none(dataset->last_block))
+        return 0;
+    uint32_t tracks = dataset_tracks(dataset);
+    return MIN_OF(dataset->last_block.track + 1, tracks);
+}
+
+bool dataset_locate_track(const struct dataset *dataset, uint32_t relative, struct track *track)
+{
+    for (size_t i = 0; i < dataset->extent_count; i++) {
+        const struct extent *extent = &dataset->extents[i];
+        uint32_t tracks = extent_tracks(extent, dataset->heads);
+        if (relative >= tracks) {
+            relative -= tracks;
+            continue;
+        }
+        if (extent->type == EXTENT_SPLIT)
+            relative =
+                relative / split_width(extent) * dataset->heads + relative % split_width(extent);
+        *track = track_after(track_of_cchh(extent->first, dataset->heads), relative);
+        return true;
+    }
+    return false;
+}
+
+bool dataset_is_unmovable(const struct dataset *dataset)
+{
+    return dataset->dcb.dsorg & DSORG_UNMOVABLE || dsname_is(&dataset->name, "SYS1.NUCLEUS") ||
+           dsname_is(&dataset->name, "SYS1.SVCLIB");
+}
+
+bool dataset_keeps_to_cylinders(const struct dataset *dataset)
+{
+    int unit = dataset->space_flags & SCALO_UNIT;
+    return unit == SCALO_CYLINDERS || (unit == SCALO_BLOCKS && dataset->space_flags & SCALO_ROUND);
+}
+
+uint32_t dataset_secondary_tracks(const struct dataset *dataset)
+{
+    int unit = dataset->space_flags & SCALO_UNIT;
+    if (unit == SCALO_CYLINDERS)
+        return dataset->secondary * dataset->heads;
+    if (unit != SCALO_BLOCKS || !dataset->dcb.blksize)
+        return dataset->secondary;
+    uint32_t per_track =
+        device_records_per_track(dataset->device, dataset->dcb.keylen, dataset->dcb.blksize);
+    return per_track ? (dataset->secondary + per_track - 1) / per_track : dataset->secondary;
+}
+
+struct field_text dsorg_text(uint16_t dsorg)
+{
+    static const struct {
+        uint16_t bit;
+        const char *text;
+    } NAMES[] = {
+        {DSORG_VSAM, "VS"}, {DSORG_IS, "IS"}, {DSORG_PO, "PO"}, {DSORG_PS, "PS"}, {DSORG_DA, "DA"}};
+    struct field_text result = {""};
+    for (size_t i = 0; i < COUNT_OF(NAMES); i++) {
+        if (dsorg & NAMES[i].bit) {
+            snprintf(result.text, sizeof result.text, "%s%s", NAMES[i].text,
+                     dsorg & DSORG_UNMOVABLE ? "U" : "");
+            return result;
+        }
+    }
+    if (dsorg)
+        snprintf(result.text, sizeof result.text, "%04X", dsorg);
+    return result;
+}
+
+struct field_text recfm_text(uint8_t recfm)
+{
+    static const char *const KINDS[] = {"", "V", "F", "U"};
+    struct field_text result;
+    snprintf(result.text, sizeof result.text, "%s%s%s%s%s%s", KINDS[recfm >> 6],
+             recfm & RECFM_BLOCKED ? "B" : "", recfm & RECFM_SPANNED ? "S" : "",
+             recfm & RECFM_OVERFLOW ? "T" : "", recfm & RECFM_ASA ? "A" : "",
+             recfm & RECFM_MACHINE ? "M" : "");
+    return result;
+}
+
+struct field_text cchhr_text(struct cchhr address)
+{
+    struct field_text result;
+    snprintf(result.text, sizeof result.text, "%04X%04X%02X", address.cchh.cylinder,
+             address.cchh.head, address.record);
+    return result;
+}

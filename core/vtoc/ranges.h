@@ -1,0 +1,27 @@
+/* A set of tracks, as ranges in rising order, none touching another. A zeroed list is empty. */
+#pragma once
+
+#include "devgeom/address.h"
+
+#include <stddef.h>
+
+struct range_list {
+    struct track_range *items;
+    size_t count;
+    size_t capacity;
+};
+
+static inline uint32_t range_end(struct track_range range)
+{
+    return range.first.number + range.count;
+}
+
+void range_list_add(struct range_list *list, struct track_range range);
+/* Tracks that are not in the list are passed over. */
+void range_list_remove(struct range_list *list, struct track_range range);
+/* Whether all of the range is in the list. */
+bool range_list_holds(const struct range_list *list, struct track_range range);
+/* Whether any of it is. */
+bool range_list_meets(const struct range_list *list, struct track_range range);
+uint32_t range_list_tracks(const struct range_list *list);
+void range_list_free(struct range_list *list);
