@@ -1,7 +1,8 @@
+#include "core/access/library/export.h"
 #include "core/access/library/fit.h"
+#include "core/access/library/internal.h"
 #include "core/access/library/module.h"
 #include "core/access/library/shipment.h"
-#include "core/access/library/walk.h"
 
 struct copying {
     struct shipment *shipment;
@@ -15,12 +16,11 @@ static bool ship_if_it_fits(void *context, const struct block *block, struct err
            shipment_add_block(copying->shipment, block, err);
 }
 
-static bool begin_copy(const struct library *from, struct library *to, struct copying *copying,
-                       struct error *err)
+static bool match_formats(const struct library *from, struct library *to, struct copying *copying,
+                          struct error *err)
 {
     const struct dcb *source = &from->part.dataset.dcb;
     const struct dcb *target = &to->part.dataset.dcb;
-    *copying = (struct copying){shipment_new()};
     if (!target->recfm && source->recfm && !library_set_dcb(to, *source, err))
         return false;
     unsigned kind = source->recfm & RECFM_KIND;
@@ -37,19 +37,17 @@ static bool begin_copy(const struct library *from, struct library *to, struct co
     return true;
 }
 
-/* Without its blocks a copy would lose the member, so one that is not sound fails it. */
-static bool ship_blocks(struct walk *walk, struct copying *copying, struct error *err)
+/* Adds the blocks of `entry`, or of all members, to a shipment that has the entries. Frees it. */
+static bool deliver(struct shipment *shipment, const struct library *from,
+                    const struct member *entry, struct library *to, struct error *err)
 {
-    while (walk_peek(walk)) {
-        const struct simple_name *name = &walk_peek(walk)->names[0]->name;
-        struct stretch stretch;
-        bool ok = walk_next(walk, &(struct block_visitor){ship_if_it_fits, copying}, &stretch, err);
-        if (ok && stretch.state != STRETCH_SOUND)
-            *err = stretch.why;
-        if (!ok || stretch.state != STRETCH_SOUND)
-            return fail_in(err, "%s", member_text(walk->library, name).text);
-    }
-    return shipment_seal(copying->shipment, err);
+    struct copying copying = {shipment};
+    bool ok = match_formats(from, to, &copying, err) &&
+              library_visit_members(from, entry, &(struct block_visitor){ship_if_it_fits, &copying},
+                                    err) &&
+              shipment_seal(shipment, err) && library_take_shipment(to, shipment, err);
+    shipment_free(shipment);
+    return ok;
 }
 
 bool library_copy_member(struct library *from, const struct simple_name *name, struct library *to,
@@ -61,30 +59,15 @@ bool library_copy_member(struct library *from, const struct simple_name *name, s
     struct member entry = *original;
     entry.name = *to_name;
     module_make_main(&entry);
-
-    struct copying copying;
-    struct walk walk;
-    walk_begin_at(&walk, from, original);
-    bool ok = begin_copy(from, to, &copying, err);
-    shipment_add_entry(copying.shipment, &entry);
-    ok = ok && ship_blocks(&walk, &copying, err);
-    walk_end(&walk);
-    ok = ok && library_take_shipment(to, copying.shipment, err);
-    shipment_free(copying.shipment);
-    return ok;
+    struct shipment *shipment = shipment_new();
+    shipment_add_entry(shipment, &entry);
+    return deliver(shipment, from, original, to, err);
 }
 
 bool library_copy_all(struct library *from, struct library *to, struct error *err)
 {
-    struct copying copying;
-    struct walk walk;
-    walk_begin(&walk, from);
-    bool ok = begin_copy(from, to, &copying, err);
+    struct shipment *shipment = shipment_new();
     for (size_t i = 0; i < library_count(from); i++)
-        shipment_add_entry(copying.shipment, library_at(from, i));
-    ok = ok && ship_blocks(&walk, &copying, err);
-    walk_end(&walk);
-    ok = ok && library_take_shipment(to, copying.shipment, err);
-    shipment_free(copying.shipment);
-    return ok;
+        shipment_add_entry(shipment, library_at(from, i));
+    return deliver(shipment, from, NULL, to, err);
 }

@@ -133,17 +133,14 @@ bool directory_format(struct directory *directory, struct roster *roster, size_t
     directory_free(directory);
     directory->blocks = memory_new(blocks, sizeof *directory->blocks);
     directory->count = directory->capacity = blocks;
-    uint8_t key[DIRECTORY_KEY_SIZE];
-    uint8_t data[DIRECTORY_BLOCK_SIZE];
-    struct block block = {
-        .key = key, .key_length = sizeof key, .data = data, .data_length = sizeof data};
+    struct encoded_block encoded;
     size_t entry = 0;
     for (size_t i = 0; i < blocks; i++) {
         struct packing packing = {0};
         if (!directory->used)
             packing = entries_pack(roster->entries, roster->count, entry);
         entry += packing.count;
-        entries_encode(roster->entries, &packing, key, data);
+        struct block block = entries_block(roster->entries, &packing, &encoded);
         if (!block_writer_put(writer, &block, err))
             return false;
         directory->blocks[i].address = block_writer_position(writer).last;

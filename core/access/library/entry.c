@@ -175,3 +175,13 @@ void entries_encode(struct member *const *entries, const struct packing *packing
     if (packing->is_last)
         memcpy(at + PDS2NAME, END_OF_DIRECTORY.bytes, sizeof END_OF_DIRECTORY.bytes);
 }
+
+struct block entries_block(struct member *const *entries, const struct packing *packing,
+                           struct encoded_block *encoded)
+{
+    entries_encode(entries, packing, encoded->key, encoded->data);
+    return (struct block){.key = encoded->key,
+                          .key_length = sizeof encoded->key,
+                          .data = encoded->data,
+                          .data_length = sizeof encoded->data};
+}

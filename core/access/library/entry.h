@@ -55,3 +55,12 @@ struct packing entries_pack(struct member *const *entries, size_t total, size_t 
 /* A zeroed packing gives an unused block. */
 void entries_encode(struct member *const *entries, const struct packing *packing, uint8_t *key,
                     uint8_t *data);
+
+struct encoded_block {
+    uint8_t key[DIRECTORY_KEY_SIZE];
+    uint8_t data[DIRECTORY_BLOCK_SIZE];
+};
+
+/* The same as a block, whose bytes lie in `encoded`. */
+struct block entries_block(struct member *const *entries, const struct packing *packing,
+                           struct encoded_block *encoded);

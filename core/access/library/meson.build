@@ -4,6 +4,7 @@ core_sources += files(
   'directory_read.c',
   'directory_write.c',
   'entry.c',
+  'export.c',
   'extend.c',
   'fit.c',
   'ispf.c',

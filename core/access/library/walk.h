@@ -1,13 +1,8 @@
 /* Members in the order in which they lie on disk: where each ends, and whether it is sound. */
 #pragma once
 
+#include "core/access/library/export.h"
 #include "core/access/library/internal.h"
-
-/* Sees each block through the file mark. ERR_DAMAGED counts against the member alone. */
-struct block_visitor {
-    bool (*visit)(void *context, const struct block *block, struct error *err);
-    void *context;
-};
 
 enum stretch_state {
     STRETCH_SOUND,
@@ -41,7 +36,10 @@ void walk_begin_at(struct walk *walk, const struct library *library, const struc
 void walk_end(struct walk *walk);
 /* The family that comes next, or NULL at the end. */
 const struct family *walk_peek(const struct walk *walk);
-/* Fails only if the host or the visitor does. `visitor` may be NULL. */
+/*
+ * `visitor`, which may be NULL, sees each block through the file mark. Fails only if the host or
+ * the visitor does; ERR_DAMAGED from either counts against the member alone.
+ */
 bool walk_next(struct walk *walk, const struct block_visitor *visitor, struct stretch *stretch,
                struct error *err);
 
