@@ -136,6 +136,20 @@ static bool start_block(struct record_reader *reader, struct error *err)
     return true;
 }
 
+static bool pass_empty_track(struct record_reader *reader, uint32_t track, struct error *err)
+{
+    const struct dataset *dataset = present_dataset(reader);
+    if (dataset->kind == DATASET_RAW)
+        return true;
+    if (track >= dataset->last_block.track) {
+        leave_part(reader);
+        return true;
+    }
+    struct cchh at = part_address(&reader->source.parts[reader->part], (struct ttr){track, 0}).cchh;
+    return fail(err, ERR_DAMAGED, "cylinder %u, head %u is empty, though the data goes on past it",
+                at.cylinder, at.head);
+}
+
 /* One step: on to a block, to the next track, or to the end of the part. */
 static bool advance(struct record_reader *reader, struct error *err)
 {
@@ -155,11 +169,10 @@ static bool advance(struct record_reader *reader, struct error *err)
                     member.track, member.record);
     if (found && reader->block.data_length)
         return start_block(reader, err);
+    if (!found)
+        return at.record || pass_empty_track(reader, at.track, err);
     /* The areas of an ISAM data set each end in a file mark. */
-    bool is_end =
-        found ? !(dataset->dcb.dsorg & DSORG_IS)
-              : !at.record && dataset->kind != DATASET_RAW && at.track > dataset->last_block.track;
-    if (is_end)
+    if (!(dataset->dcb.dsorg & DSORG_IS))
         leave_part(reader);
     return true;
 }

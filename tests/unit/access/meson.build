@@ -1,1 +1,9 @@
-unit_sources += files()
+unit_sources += files(
+  'codepage.c',
+  'fixture.c',
+  'formats.c',
+  'records.c',
+  'sequential.c',
+  'text.c',
+  'vector.c',
+)
