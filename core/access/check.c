@@ -95,7 +95,7 @@ static bool walk(struct survey *survey, struct block_reader *reader, struct erro
         }
         if (found)
             add_block(survey, &block, block_reader_tell(reader));
-        else if (!at.record && at.track > dataset->last_block.track)
+        else if (!at.record && ttr_compare((struct ttr){at.track, 1}, dataset->last_block) > 0)
             break;
         else if (!at.record)
             tell(survey, &survey->told_gap, FINDING_FAULT, at,

@@ -141,13 +141,14 @@ static bool pass_empty_track(struct record_reader *reader, uint32_t track, struc
     const struct dataset *dataset = present_dataset(reader);
     if (dataset->kind == DATASET_RAW)
         return true;
-    if (track >= dataset->last_block.track) {
+    if (ttr_compare((struct ttr){track, 1}, dataset->last_block) > 0) {
         leave_part(reader);
         return true;
     }
     struct cchh at = part_address(&reader->source.parts[reader->part], (struct ttr){track, 0}).cchh;
-    return fail(err, ERR_DAMAGED, "cylinder %u, head %u is empty, though the data goes on past it",
-                at.cylinder, at.head);
+    return fail(err, ERR_DAMAGED,
+                "cylinder %u, head %u is empty, though DS1LSTAR says it holds data", at.cylinder,
+                at.head);
 }
 
 /* One step: on to a block, to the next track, or to the end of the part. */

@@ -188,7 +188,7 @@ Test(text, ebcdic_is_not_mistaken_for_windows_1252)
 {
     struct buffer stars = {0};
     append_repeated(&stars, '\x5C', 76);
-    buffer_printf(&stars, "\xF0\xF0\xF1\x25");
+    buffer_append(&stars, "\xF0\xF0\xF1\x25", 4);
     struct bytes inputs[] = {LITERAL("\xC8\xC5\xD3\xD3\xD6@@@"), BYTES_OF(stars)};
     for (size_t i = 0; i < COUNT_OF(inputs); i++) {
         allocate("recfm=fb,lrecl=8");
