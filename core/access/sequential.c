@@ -156,6 +156,12 @@ static bool open_later_part(struct part *part, const struct dataset *first, size
     return vtoc_update(part->volume, dataset, err);
 }
 
+/* A full VTOC stops Extend halfway, and then only undoing the transaction will do. */
+static bool was_refused_space(const struct dataset *dataset, uint32_t held, const struct error *err)
+{
+    return err->kind == ERR_NO_SPACE && dataset_tracks(dataset) == held;
+}
+
 /* As much of `tracks` as the volume can give; the rest goes to the next one. */
 static bool take_what_there_is(struct part *part, uint32_t tracks, struct error *err)
 {
@@ -165,7 +171,7 @@ static bool take_what_there_is(struct part *part, uint32_t tracks, struct error 
         if (!wanted)
             break;
         if (!dadsm_extend(part->volume, dataset, wanted, err))
-            return err->kind == ERR_NO_SPACE;
+            return was_refused_space(dataset, held, err);
     }
     return true;
 }
@@ -178,7 +184,7 @@ static bool take_all(struct part *part, uint32_t tracks, struct error *err)
         return true;
     /* With room on the volume, it was extents that ran out. */
     bool has_room = dadsm_lspace(part->volume).total_tracks >= tracks - held;
-    return err->kind == ERR_NO_SPACE && has_room && !dataset_is_unmovable(dataset) &&
+    return was_refused_space(dataset, held, err) && has_room && !dataset_is_unmovable(dataset) &&
            dadsm_reallocate(part->volume, dataset, tracks, err);
 }
 

@@ -1,7 +1,5 @@
 #include "tests/unit/access/fixture.h"
 
-#include "core/service/volume/mkfs.h"
-
 #include <stdio.h>
 
 struct fixture the;
@@ -11,20 +9,8 @@ struct volume *add_volume(const char *device, uint32_t cylinders)
 {
     char name[16];
     snprintf(name, sizeof name, "VOL%03u", (unsigned)the.target.volume_count % 10 + 1);
-    struct volser volser;
-    assert_ok(volser_parse(name, &volser, &err));
-    struct mkfs_request request = {.device = device_find(device),
-                                   .volser = &volser,
-                                   .cylinders = cylinders,
-                                   .vtoc_tracks = 4,
-                                   .no_catalog = true};
-    struct image *image;
-    struct volume **volume = &the.volumes[the.target.volume_count++];
-    assert_ok(mkfs(name, &request, &err));
-    assert_ok(image_open(volume_set_images(the.set), name, &(struct image_options){IMAGE_WRITE},
-                         &image, &err));
-    assert_ok(volume_set_add(the.set, image, volume, &err));
-    return *volume;
+    struct test_volume wanted = {.device = device, .serial = name, .cylinders = cylinders};
+    return the.volumes[the.target.volume_count++] = test_volume_new(the.set, wanted);
 }
 
 void use_codepage(const char *name)
@@ -51,27 +37,12 @@ void fixture_stop(void)
     scratch_leave();
 }
 
-static struct attributes attributes_of(const char *list)
-{
-    struct attributes attributes = {0};
-    if (*list)
-        assert_ok(attributes_parse(&attributes, list, &err));
-    return attributes;
-}
-
 struct dcb dcb_of(const char *attributes)
 {
-    return attributes_of(attributes).dcb;
-}
-
-void allocate_named(struct volume *volume, const char *name, const char *attributes)
-{
-    struct attributes parsed = attributes_of(attributes);
-    if (parsed.space.unit == SPACE_NOT_SET)
-        parsed.space = (struct space_request){.unit = SPACE_TRACKS, .primary = 1, .secondary = 1};
-    struct dsname parsed_name = dsn(name);
-    struct dataset dataset;
-    assert_ok(in_transaction(dadsm_allocate(volume, &parsed_name, &parsed, &dataset, &err)));
+    struct attributes parsed = {0};
+    if (*attributes)
+        assert_ok(attributes_parse(&parsed, attributes, &err));
+    return parsed.dcb;
 }
 
 void allocate(const char *attributes)
@@ -80,7 +51,9 @@ void allocate(const char *attributes)
     if (vtoc_find(the.volumes[0], &the.target.name, &old))
         assert_ok(in_transaction(
             dadsm_scratch(the.volumes[0], &the.target.name, (struct scratch_options){0}, &err)));
-    allocate_named(the.volumes[0], "TEST.DATA", attributes);
+    char *list = string_format("space=trk:1:1%s%s", *attributes ? "," : "", attributes);
+    test_allocate(the.volumes[0], "TEST.DATA", list);
+    free(list);
 }
 
 struct part part_on(size_t volume)

@@ -3,8 +3,7 @@
 
 #include "core/access/import.h"
 #include "core/access/sequential.h"
-#include "core/dadsm/dadsm.h"
-#include "tests/support/scratch.h"
+#include "tests/support/volumes.h"
 
 #include <stdlib.h>
 
@@ -33,15 +32,13 @@ void fixture_start(void);
 void fixture_stop(void);
 #define ACCESS_SUITE(name) TestSuite(name, .init = fixture_start, .fini = fixture_stop)
 
-#define in_transaction(call) \
-    (volume_set_begin(the.set, &err) && volume_set_end(the.set, (call), &err))
+#define in_transaction(change) transact(the.set, change)
 
 /* One more for the target. */
 struct volume *add_volume(const char *device, uint32_t cylinders);
 void use_codepage(const char *name);
 
 struct dcb dcb_of(const char *attributes);
-void allocate_named(struct volume *volume, const char *name, const char *attributes);
 /* Makes TEST.DATA anew; one track, unless the attributes say otherwise. */
 void allocate(const char *attributes);
 struct part part_on(size_t volume);

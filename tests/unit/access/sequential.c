@@ -122,7 +122,7 @@ static void use_up_extents(const char *attributes)
         assert_ok(try_store_blocks(14 * extents));
         char name[16];
         snprintf(name, sizeof name, "FENCE.N%u", extents);
-        allocate_named(the.volumes[0], name, "");
+        test_allocate(the.volumes[0], name, "space=trk:1");
     }
     cr_assert_eq(part_on(0).dataset.extent_count, DATASET_MAX_NEW_EXTENTS);
 }
@@ -155,7 +155,7 @@ Test(sequential, a_write_goes_on_to_the_next_volumes_and_reads_as_one_file)
 {
     add_volume("3350", 2);
     add_volume("2314", 20);
-    allocate_named(the.volumes[0], "FILLER", "space=trk:300");
+    test_allocate(the.volumes[0], "FILLER", "space=trk:300");
     allocate("recfm=vbs,lrecl=30000,blksize=6000");
     struct buffer text = varied_lines(300, 20000);
     store(BYTES_OF(text), MODE_AUTO);
@@ -178,7 +178,7 @@ Test(sequential, a_write_goes_on_to_the_next_volumes_and_reads_as_one_file)
 Test(sequential, a_missing_part_is_named_and_a_stranger_is_not_overwritten)
 {
     struct volume *second = add_volume("3330", 5);
-    allocate_named(the.volumes[0], "FILLER", "space=trk:370");
+    test_allocate(the.volumes[0], "FILLER", "space=trk:368");
     allocate(BLOCKS_OF_800);
     assert_ok(try_store_blocks(14 * 30));
 
