@@ -1,1 +1,17 @@
-core_sources += files('minidisk.c')
+core_sources += files(
+  'allocate.c',
+  'blocks.c',
+  'directory.c',
+  'directory_read.c',
+  'directory_write.c',
+  'fba.c',
+  'format.c',
+  'label.c',
+  'minidisk.c',
+  'pages.c',
+  'source_check.c',
+  'source_parse.c',
+  'source_print.c',
+  'statement.c',
+  'volume.c',
+)
