@@ -71,7 +71,7 @@ void explain_full_vtoc(const struct volume *volume, struct error *err)
 enum volume_status add_status(struct error *err, const char *service, enum volume_status status)
 {
     if (status != VOLUME_STATUS_DONE)
-        error_append(err, ", status %d (%s return code 8)", status, service);
+        error_append(err, " (%s return code 8, status code %d)", service, status);
     return status;
 }
 

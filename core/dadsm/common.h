@@ -6,31 +6,6 @@
 #include "core/vtoc/audit.h"
 #include "core/vtoc/edit.h"
 
-enum allocate_code {
-    ALLOCATE_DUPLICATE_NAME = 0x04,
-    ALLOCATE_VTOC_FULL = 0x08,
-    ALLOCATE_IO_ERROR = 0x0C,
-    ALLOCATE_ABSOLUTE_TRACK_TAKEN = 0x10,
-    ALLOCATE_NO_SPACE = 0x14,
-    ALLOCATE_BAD_RECORD_LENGTH = 0x18,
-    ALLOCATE_WRONG_DSORG = 0x1C,
-    ALLOCATE_NO_PRIME_AREA = 0x20,
-    ALLOCATE_OFF_CYLINDER_BOUNDARY = 0x28,
-    ALLOCATE_BAD_SPLIT = 0x30,
-    ALLOCATE_NO_DIRECTORY_SPACE = 0x38,
-    ALLOCATE_BAD_USER_LABELS = 0x40,
-    ALLOCATE_NO_SPACE_PARAMETER = 0x4C,
-    ALLOCATE_CYL_WITH_ABSTR = 0x60,
-    ALLOCATE_NOT_CYL_OR_ABSTR = 0x68,
-    ALLOCATE_ZERO_PRIMARY = 0x6C,
-    ALLOCATE_INDEX_TWICE = 0x70,
-    ALLOCATE_MASTER_NOT_FOUND = 0x74,
-    ALLOCATE_MASTER_HAS_EXTENTS = 0x78,
-    ALLOCATE_MASTER_HAS_PASSWORD = 0x7C,
-    ALLOCATE_DIRECTORY_TOO_LARGE = 0x80,
-    ALLOCATE_MASTER_IS_SPLIT = 0x88,
-};
-
 #define fail_allocate(err, kind, code, ...) fail_code(err, kind, "Allocate", code, __VA_ARGS__)
 
 /* Claims the pieces, and adds each to the data set as its next extent. */

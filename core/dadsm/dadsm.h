@@ -9,6 +9,31 @@
 #include "core/vtoc/space.h"
 #include "core/vtoc/volume.h"
 
+enum allocate_code {
+    ALLOCATE_DUPLICATE_NAME = 0x04,
+    ALLOCATE_VTOC_FULL = 0x08,
+    ALLOCATE_IO_ERROR = 0x0C,
+    ALLOCATE_ABSOLUTE_TRACK_TAKEN = 0x10,
+    ALLOCATE_NO_SPACE = 0x14,
+    ALLOCATE_BAD_RECORD_LENGTH = 0x18,
+    ALLOCATE_WRONG_DSORG = 0x1C,
+    ALLOCATE_NO_PRIME_AREA = 0x20,
+    ALLOCATE_OFF_CYLINDER_BOUNDARY = 0x28,
+    ALLOCATE_BAD_SPLIT = 0x30,
+    ALLOCATE_NO_DIRECTORY_SPACE = 0x38,
+    ALLOCATE_BAD_USER_LABELS = 0x40,
+    ALLOCATE_NO_SPACE_PARAMETER = 0x4C,
+    ALLOCATE_CYL_WITH_ABSTR = 0x60,
+    ALLOCATE_NOT_CYL_OR_ABSTR = 0x68,
+    ALLOCATE_ZERO_PRIMARY = 0x6C,
+    ALLOCATE_INDEX_TWICE = 0x70,
+    ALLOCATE_MASTER_NOT_FOUND = 0x74,
+    ALLOCATE_MASTER_HAS_EXTENTS = 0x78,
+    ALLOCATE_MASTER_HAS_PASSWORD = 0x7C,
+    ALLOCATE_DIRECTORY_TOO_LARGE = 0x80,
+    ALLOCATE_MASTER_IS_SPLIT = 0x88,
+};
+
 /*
  * Takes the DCB as given, and needs a space unit. Gives a PDS its empty directory, and a
  * sequential data set a file mark. Checks the name, and that a block fits a track.
@@ -65,6 +90,8 @@ enum volume_status dadsm_scratch_status(const struct volume *volume, const struc
                                         bool purge, struct error *err);
 enum volume_status dadsm_rename_status(const struct volume *volume, const struct dsname *from,
                                        const struct dsname *to, struct error *err);
+
+enum obtain_code { OBTAIN_NOT_FOUND = 8, OBTAIN_IO_ERROR = 12, OBTAIN_OUTSIDE_VTOC = 20 };
 
 /* Obtain SEARCH. A name of 44 bytes of X'04' finds the format 4. */
 bool dadsm_obtain_by_name(const struct volume *volume, const struct dsname *name,

@@ -1,8 +1,6 @@
 #include "core/base/bytes.h"
 #include "core/dadsm/dadsm.h"
 
-enum { OBTAIN_NOT_FOUND = 8, OBTAIN_IO_ERROR = 12, OBTAIN_OUTSIDE_VTOC = 20 };
-
 bool dadsm_obtain_at(const struct volume *volume, struct cchhr address, struct dscb *dscb,
                      struct error *err)
 {

@@ -17,8 +17,7 @@ struct judge {
 #define report(judge, slot, ...) \
     do { \
         if (!((judge)->format4.indicators & VTOCI_DOS)) \
-            findings_add((judge)->findings, \
-                         (judge)->survey->read_only ? FINDING_FAULT : FINDING_REPAIRABLE, "VTOC", \
+            findings_add((judge)->findings, FINDING_REPAIRABLE, "VTOC", \
                          table_address((judge)->table, slot), __VA_ARGS__); \
     } while (0)
 
@@ -158,8 +157,8 @@ static void judge_indicators(struct judge *judge)
     judge->survey->stale = indicators & (VTOCI_DOS | VTOCI_DIRF) ||
                            judge->survey->usable_tracks > SPACE_ENTRY_MAX_TRACKS;
     if (indicators & VTOCI_DIRF)
-        findings_add(judge->findings, judge->survey->read_only ? FINDING_FAULT : FINDING_REPAIRABLE,
-                     "VTOC", address, "the DIRF bit is on: a change to the VTOC was interrupted");
+        findings_add(judge->findings, FINDING_REPAIRABLE, "VTOC", address,
+                     "the DIRF bit is on: a change to the VTOC was interrupted");
     else if (indicators & VTOCI_DOS)
         findings_add(judge->findings, FINDING_NOTE, "VTOC", address,
                      "the DOS bit is on: free space is worked out from the extents");
