@@ -1,1 +1,13 @@
-cli_sources += files()
+if fuse.found()
+  cli_sources += files(
+    'adapter.c',
+    'attributes.c',
+    'files.c',
+    'names.c',
+    'open_file.c',
+    'serve.c',
+    'syncer.c',
+  )
+else
+  cli_sources += files('absent.c')
+endif

@@ -1,1 +1,10 @@
-cli_sources += files('main.c')
+cli_sources += files(
+  'call.c',
+  'completion.c',
+  'help.c',
+  'main.c',
+  'manual.c',
+  'prompt.c',
+  'terminal.c',
+  'volumes.c',
+)

@@ -58,11 +58,17 @@ static const struct option_rule RULES[] = {
     {{"debug", NULL, "mount: stay in the foreground and trace each request"}, SWITCH, FIELD(debug)},
 };
 
-/* What mount(8) passes on from fstab, and what is always so. */
+/* What mount(8) passes on from fstab, and what is always so. nosuid and nodev always hold. */
 static const char *const WITHOUT_EFFECT[] = {
-    "rw",    "defaults", "auto",     "noauto",     "user",   "users",   "nouser",
-    "owner", "group",    "nofail",   "_netdev",    "nosuid", "nodev",   "exec",
-    "atime", "noatime",  "relatime", "nodiratime", "async",  "comment", "default_permissions",
+    "rw",      "defaults",    "auto",
+    "noauto",  "user",        "users",
+    "nouser",  "owner",       "group",
+    "nofail",  "_netdev",     "nosuid",
+    "nodev",   "exec",        "atime",
+    "noatime", "relatime",    "nodiratime",
+    "async",   "comment",     "sync",
+    "dirsync", "strictatime", "lazytime",
+    "suid",    "dev",         "default_permissions",
 };
 
 const struct option_help *options_help_at(size_t index)

@@ -140,3 +140,9 @@ struct volume *session_find_dataset(const struct session *session, const struct 
     }
     return NULL;
 }
+
+bool session_has_volume_folders(const struct session *session)
+{
+    return session->options->volume_folders || session->is_configuration ||
+           volume_set_count(session->system.volumes) > 1;
+}
