@@ -107,3 +107,27 @@ def mounted(*images, options="", at="mnt"):
     finally:
         status = mount.detach()
     assert status == 0, mount.log
+
+
+def sh(script, status=0):
+    """Run a bash script that stops at its first failure."""
+    return run("bash", "-euo", "pipefail", "-c", script, status=status)
+
+
+def attribute(path, name):
+    return os.getxattr(path, "user." + name).decode()
+
+
+def record_format(path):
+    return attribute(path, "recfm"), int(attribute(path, "lrecl"))
+
+
+def names(folder):
+    return sorted(os.listdir(folder))
+
+
+@contextlib.contextmanager
+def refused(number):
+    with pytest.raises(OSError) as caught:
+        yield
+    assert caught.value.errno == number, caught.value
