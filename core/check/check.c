@@ -11,6 +11,7 @@ struct pass {
     struct check_totals *totals;
     struct findings findings; /* counts each finding, and hands it on */
     struct part part;         /* the data set in hand */
+    bool image_has_faults;    /* if not, every track is known to read */
 };
 
 enum subject { CONTAINER, VTOC, SEQUENTIAL, LIBRARY, CATALOG };
@@ -88,38 +89,18 @@ static bool examine(struct pass *pass, enum subject subject, const char *object,
     return report_failure(pass, FINDING_NOTE, object, address, err);
 }
 
-/* For contents that no layer knows: all that can be asked is that the tracks read. */
-static bool read_track(struct pass *pass, struct track track, const char *object,
-                       struct track_image *contents, struct error *err)
-{
-    struct image *image = pass->target->image;
-    struct cchhr address = {cchh_of_track(track, image_device(image)->heads), 0};
-    return image_read_track(image, track, contents, err) ||
-           report_failure(pass, FINDING_FAULT, object, address, err);
-}
-
+/* For contents that no layer knows: names the data set that a bad track belongs to. */
 static bool read_dataset_tracks(struct pass *pass, const char *name, struct error *err)
 {
+    const struct dataset *dataset = &pass->part.dataset;
     struct track_image contents = {0};
-    struct track track;
+    struct track track = {0};
     bool ok = true;
-    for (uint32_t at = 0; ok && dataset_locate_track(&pass->part.dataset, at, &track); at++)
-        ok = read_track(pass, track, name, &contents, err);
+    for (uint32_t at = 0; ok && dataset_locate_track(dataset, at, &track); at++)
+        ok = image_read_track(pass->target->image, track, &contents, err);
     track_image_free(&contents);
-    return ok;
-}
-
-static bool read_all_tracks(struct pass *pass, struct error *err)
-{
-    const struct image *image = pass->target->image;
-    uint32_t tracks = image_cylinders(image) * image_device(image)->heads;
-    struct track_image contents = {0};
-    bool ok = true;
-    for (struct track track = {0}; ok && track.number < tracks; track.number++)
-        ok = progress_report(pass->request->progress, track.number, tracks, err) &&
-             read_track(pass, track, "volume", &contents, err);
-    track_image_free(&contents);
-    return ok;
+    struct cchhr address = {cchh_of_track(track, dataset->heads), 0};
+    return ok || report_failure(pass, FINDING_FAULT, name, address, err);
 }
 
 static bool examine_dataset(struct pass *pass, struct error *err)
@@ -132,7 +113,7 @@ static bool examine_dataset(struct pass *pass, struct error *err)
         return examine(pass, SEQUENTIAL, name.text, dataset->address, err);
     if (dataset->kind == DATASET_PARTITIONED)
         return examine(pass, LIBRARY, name.text, dataset->address, err);
-    return read_dataset_tracks(pass, name.text, err);
+    return !pass->image_has_faults || read_dataset_tracks(pass, name.text, err);
 }
 
 static bool examine_datasets(struct pass *pass, struct error *err)
@@ -153,14 +134,6 @@ static bool examine_datasets(struct pass *pass, struct error *err)
     return true;
 }
 
-static bool examine_without_vtoc(struct pass *pass, struct error *err)
-{
-    /* A blank or CP volume is lawful; a VTOC that cannot be read is not. */
-    enum finding_level level = err->kind == ERR_UNSUPPORTED ? FINDING_NOTE : FINDING_FAULT;
-    return report_failure(pass, level, "volume", (struct cchhr){0}, err) &&
-           read_all_tracks(pass, err);
-}
-
 bool check_image(struct check_target *target, const struct check_request *request,
                  struct check_totals *totals, struct error *err)
 {
@@ -170,9 +143,12 @@ bool check_image(struct check_target *target, const struct check_request *reques
 
     if (!examine(&pass, CONTAINER, "image", none, err))
         return false;
+    pass.image_has_faults = totals->faults > 0;
     if (!target->volume && !volume_set_add(target->volumes, target->image, &target->volume, err)) {
         target->volume = NULL;
-        return examine_without_vtoc(&pass, err);
+        /* A blank or CP volume is lawful; a VTOC that cannot be read is not. */
+        enum finding_level level = err->kind == ERR_UNSUPPORTED ? FINDING_NOTE : FINDING_FAULT;
+        return report_failure(&pass, level, "volume", none, err);
     }
     return examine(&pass, VTOC, "VTOC", none, err) && examine_datasets(&pass, err) &&
            examine(&pass, CATALOG, "catalog", none, err);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/service/map/map.h"
+#include "core/vtoc/ranges.h"
 
 /* A row of the drawing, or several that one area fills, folded into one. */
 struct row {
@@ -9,11 +10,6 @@ struct row {
     const struct area *first_area;
     bool folded;
 };
-
-static inline uint32_t range_end(struct track_range range)
-{
-    return range.first.number + range.count;
-}
 
 /* The tracks that the two have in common; a count of zero if none. */
 struct track_range range_overlap(struct track_range left, struct track_range right);
