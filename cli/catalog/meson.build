@@ -1,1 +1,1 @@
-cli_sources += files('commands.c')
+cli_sources += files('catalog.c', 'commands.c', 'listing.c', 'operands.c', 'protect.c')

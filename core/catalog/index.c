@@ -107,7 +107,7 @@ static void read_chain(struct index *index)
             index->damage_at = address;
         const char *fault = add_link(index, slot);
         if (fault) {
-            index->damage = string_format("block %s %s", ttr_text(address).text, fault);
+            index->damage = string_format("block %s %s", catalog_block_text(address).text, fault);
             return;
         }
         address = index_block_decode(slot->data).next;
@@ -159,8 +159,8 @@ bool index_open(struct index *parent, const struct entry *pointer, struct index 
         return fail_damaged(&named, err->message, err);
     const char *fault = pointer_fault(parent, pointer, slot);
     if (fault) {
-        error_set(err, ERR_DAMAGED, "its first block, %s, %s", ttr_text(pointer->address).text,
-                  fault);
+        error_set(err, ERR_DAMAGED, "its first block, %s, %s",
+                  catalog_block_text(pointer->address).text, fault);
         return fail_damaged(&named, err->message, err);
     }
     if (!slot->index) {

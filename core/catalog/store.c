@@ -26,7 +26,7 @@ bool store_is_on(const struct volume *volume)
     return find_dscb(volume, &dataset);
 }
 
-struct field_text ttr_text(struct ttr address)
+struct field_text catalog_block_text(struct ttr address)
 {
     struct field_text result;
     snprintf(result.text, sizeof result.text, "%04X%02X", address.track, address.record);

@@ -67,5 +67,3 @@ struct slot *store_find_free(struct store *store, struct ttr from);
 bool store_release(struct store *store, struct slot *slot, struct error *err);
 /* Takes in a DSCB with more tracks, and forgets those from `first_new_track` on. */
 void store_adopt(struct store *store, const struct dataset *dataset, uint32_t first_new_track);
-
-struct field_text ttr_text(struct ttr address);

@@ -171,11 +171,6 @@ static bool check_protectable(const struct protect_request *request, struct erro
     if (dataset.dcb.dsorg & DSORG_VSAM)
         return refuse(request, err, ERR_NOT_PERMITTED, PROTECT_BAD_REQUEST,
                       "VSAM keeps its passwords in its own catalog");
-    /* Else anyone could take over a data set whose records lie on a volume that is not mounted. */
-    if ((dataset.indicators & DSIND_PASSWORD) && !keyring_overrides(request->keyring))
-        return refuse(request, err, ERR_ACCESS, PROTECT_NO_CONTROL,
-                      "it is protected by a password that no mounted volume has; the image's owner "
-                      "can give it a new one with -o nopasswords");
     return true;
 }
 
