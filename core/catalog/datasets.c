@@ -72,6 +72,7 @@ bool catalog_add(struct catalog *catalog, const struct catalog_path *path,
     if (!find_room(&search, catalog, path, build_indexes, err) ||
         !check_volumes(&search, volumes, err))
         return false;
+    search_audit(&search, "catalog", volumes, NULL);
     bool ok = make_entry(&search, volumes, &entry, err) && build_missing_indexes(&search, err) &&
               (search.index->of_generations ? generations_add(&search, &entry, err)
                                             : index_put(search.index, &entry, err));
@@ -97,6 +98,7 @@ bool catalog_replace(struct catalog *catalog, const struct catalog_path *path,
     struct entry entry;
     if (!find_dataset(&search, catalog, path, err) || !check_volumes(&search, volumes, err))
         return false;
+    search_audit(&search, "recatalog", volumes, NULL);
     bool ok = make_entry(&search, volumes, &entry, err) && index_put(search.index, &entry, err) &&
               volumes_release(search.store, &search.entry, err);
     return search_end_change(&search, ok, err);
@@ -129,6 +131,7 @@ bool catalog_remove(struct catalog *catalog, const struct catalog_path *path,
     struct search search;
     if (!find_dataset(&search, catalog, path, err))
         return false;
+    search_audit(&search, "uncatalog", NULL, NULL);
     bool ok = search_begin_change(&search, err) &&
               index_remove(search.index, &search.entry.name, err) &&
               volumes_release(search.store, &search.entry, err) &&

@@ -79,16 +79,14 @@ static bool scratch_generation(const struct search *search, const struct entry *
                                struct error *err)
 {
     struct volume_set *set = search->catalog->set;
-    struct catalog_path path = search->path;
     struct volume_list volumes;
     struct dsname name;
     struct error obstacle;
-    path.levels[path.count - 1] = generation_complement(&entry->name);
-    if (!catalog_path_to_dsname(&path, &name, &obstacle) ||
+    if (!catalog_path_to_dsname(&search->path, &name, &obstacle) ||
         !volumes_read(search->store, entry, &volumes, &obstacle) ||
         !check_scratchable(set, &name, &volumes, &obstacle)) {
         log_note(volume_set_log(set), "%s leaves its group, but is not scratched: %s",
-                 catalog_path_text(&path).text, obstacle.message);
+                 catalog_path_text(&search->path).text, obstacle.message);
         return true;
     }
     if (!store_flush(search->store, err) || !image_set_barrier(volume_set_images(set), err))
@@ -121,8 +119,11 @@ bool generations_add(const struct search *search, const struct entry *entry, str
         if (simple_name_equal(&other.name, &entry->name) ||
             (age_of(&other.name) != age_of(&entry->name) && position++ < others_kept))
             continue;
+        struct search leaver = *search;
+        leaver.path.levels[leaver.path.count - 1] = generation_complement(&other.name);
+        search_audit(&leaver, "uncatalog", NULL, NULL);
         if (!index_remove(group, &other.name, err) ||
-            (rules.scratch && !scratch_generation(search, &other, err)) ||
+            (rules.scratch && !scratch_generation(&leaver, &other, err)) ||
             !volumes_release(search->store, &other, err))
             return false;
     }

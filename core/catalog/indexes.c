@@ -63,6 +63,7 @@ bool catalog_build_index(struct catalog *catalog, const struct catalog_path *pat
     struct entry pointer = {.name = *last_level(&search), .type = rules ? ENTRY_GDG : ENTRY_INDEX};
     if (rules)
         pointer.rules = *rules;
+    search_audit(&search, rules ? "bldg" : "bldx", NULL, NULL);
     bool ok =
         search_begin_change(&search, err) && index_create(search.store, &pointer.address, err) &&
         index_put(search.index, &pointer, err) && index_open(search.index, &pointer, &index, err);
@@ -83,6 +84,7 @@ bool catalog_delete_index(struct catalog *catalog, const struct catalog_path *pa
     if (index_control(index).alias_count)
         return refuse(&search, err, ERR_NOT_EMPTY, CODE_NOT_EMPTY,
                       "the index has an alias; delete that first");
+    search_audit(&search, "dltx", NULL, NULL);
     bool ok = search_begin_change(&search, err) &&
               index_remove(search.index, &search.entry.name, err) && index_destroy(index, err);
     return search_end_change(&search, ok, err);
@@ -130,6 +132,7 @@ bool catalog_move_index(struct catalog *catalog, const struct catalog_path *from
         return false;
     struct entry pointer = source.entry;
     pointer.name = *last_level(&target);
+    search_audit(&source, "rename_index", NULL, &target.path);
     /* The new pointer first: after a crash, two names are better than none. */
     bool ok = search_begin_change(&source, err) && index_put(target.index, &pointer, err) &&
               index_remove(source.index, &source.entry.name, err) &&
@@ -170,6 +173,7 @@ bool catalog_build_alias(struct catalog *catalog, const struct simple_name *inde
                       "an index has at most 255 aliases");
     struct entry entry = {
         .name = *alias, .type = ENTRY_ALIAS, .address = source.entry.address, .alias_of = *index};
+    search_audit(&target, "blda", NULL, &source.path);
     bool ok = search_begin_change(&target, err) && count_alias(aliased, 1, err) &&
               index_put(target.index, &entry, err);
     return search_end_change(&target, ok, err);
@@ -185,6 +189,7 @@ static bool remove_high_level(struct search *search, struct catalog *catalog,
     if (search->entry.type != type)
         return refuse(search, err, ERR_INVALID, CODE_INCONSISTENT,
                       type == ENTRY_ALIAS ? "not an alias" : "not a CVOL pointer");
+    search_audit(search, type == ENTRY_ALIAS ? "dlta" : "drpx", NULL, NULL);
     bool ok = search_begin_change(search, err) && index_remove(search->index, name, err);
     return search_end_change(search, ok, err);
 }
@@ -235,6 +240,7 @@ bool catalog_connect(struct catalog *catalog, const struct simple_name *index,
     if (!find_room(&search, catalog, &path, false, err) || !check_connection(&search, cvol, err))
         return false;
     struct entry entry = {.name = *index, .type = ENTRY_CVOL, .volumes = {*cvol}};
+    search_audit(&search, "lnkx", &(struct volume_list){1, {*cvol}}, NULL);
     bool ok = search_begin_change(&search, err) && index_put(search.index, &entry, err);
     return search_end_change(&search, ok, err);
 }

@@ -2,6 +2,7 @@
 
 #include "core/base/bytes.h"
 #include "core/catalog/space.h"
+#include "core/vtoc/audit.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -87,6 +88,26 @@ void search_error(const struct search *search, struct error *err, enum error_kin
 {
     error_set(err, kind, "%s%s%s (%s return code %d)", catalog_path_text(&search->path).text,
               search->path.count ? ": " : "", words, SERVICE_NAMES[search->service], (int)code);
+}
+
+void search_audit(const struct search *search, const char *event, const struct volume_list *volumes,
+                  const struct catalog_path *other)
+{
+    struct dsname name;
+    struct error no_name;
+    bool has_name = catalog_path_to_dsname(&search->path, &name, &no_name);
+    struct json *line = audit_begin(search->store->volume, event, has_name ? &name : NULL);
+    if (!line)
+        return;
+    if (other)
+        json_string(line, "target", catalog_path_text(other).text);
+    if (volumes) {
+        json_begin_array(line, "volumes");
+        for (size_t i = 0; i < volumes->count; i++)
+            json_string(line, NULL, volser_text(&volumes->volumes[i].volser).text);
+        json_end_array(line);
+    }
+    audit_end(search->store->volume);
 }
 
 static bool pass_on(const struct search *search, struct error *err)

@@ -52,6 +52,10 @@ bool search_begin_change(struct search *search, struct error *err);
 /* Writes what is pending. A failure of a lower layer gets its return code. */
 bool search_end_change(struct search *search, bool ok, struct error *err);
 
+/* A line for the audit trail, about the search's name. `volumes` and `other` may be NULL. */
+void search_audit(const struct search *search, const char *event, const struct volume_list *volumes,
+                  const struct catalog_path *other);
+
 void search_error(const struct search *search, struct error *err, enum error_kind kind,
                   enum return_code code, const char *words);
 /* "NAME: words (CATALOG return code 8)". `words` may be err->message. */

@@ -187,11 +187,12 @@ bool space_take(struct store *store, const struct slot *owner, struct slot **slo
     (*slot)->owner = owner ? owner : *slot;
 
     /* Like the system, extend as the last block goes; if that cannot be, the next taker fails. */
-    struct slot *next;
-    if (!find_or_grow(store, (*slot)->address, &next, err) && err->kind != ERR_NO_SPACE)
+    struct slot *next = find_free(store, (*slot)->address);
+    /* Extend may stop halfway for want of a DSCB, and that failure could not be passed over. */
+    if (!next && dadsm_lspace(store->volume).free_dscbs &&
+        !find_or_grow(store, (*slot)->address, &next, err) && err->kind != ERR_NO_SPACE)
         return false;
     struct control control = store_control(store);
     control.first_free = next ? next->address : CATALOG_FULL;
-    return store_touch(store, store->first, err) &&
-           store_set_control(store, store->first, &control, err);
+    return store_set_control(store, store->first, &control, err);
 }

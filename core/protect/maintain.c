@@ -1,5 +1,7 @@
 #include "core/protect/maintain.h"
 
+#include "core/vtoc/audit.h"
+
 #include <string.h>
 
 enum { PROTECTION_BITS = DSIND_PASSWORD | DSIND_PASSWORD_WRITE_ONLY };
@@ -245,28 +247,30 @@ static bool delete_current(struct change *change, struct error *err)
     return records_update(&change->records, record, err);
 }
 
-static bool run(const struct protect_request *request,
+static bool run(const struct protect_request *request, const char *event,
                 bool (*function)(struct change *change, struct error *err), struct error *err)
 {
     struct change change = {.request = request};
     bool ok = read_records_of(&change, err) && function(&change, err);
+    if (ok && audit_begin(change.records.volume, event, &request->name))
+        audit_end(change.records.volume);
     records_free(&change.records);
     return ok;
 }
 
 bool protect_add(const struct protect_request *request, struct error *err)
 {
-    return run(request, add, err);
+    return run(request, "protect_add", add, err);
 }
 
 bool protect_replace(const struct protect_request *request, struct error *err)
 {
-    return run(request, replace, err);
+    return run(request, "protect_replace", replace, err);
 }
 
 bool protect_delete(const struct protect_request *request, struct error *err)
 {
-    return run(request, delete_current, err);
+    return run(request, "protect_delete", delete_current, err);
 }
 
 bool protect_list(struct volume_set *set, struct keyring *keyring, const struct dsname *name,

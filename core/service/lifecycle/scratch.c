@@ -3,13 +3,11 @@
 
 #include "core/protect/maintain.h"
 
-enum { UNUSUAL_CONDITION = 8 };
-enum { STATUS_NO_DSCB = 1, STATUS_PASSWORD = 2, STATUS_NAME_TAKEN = 3, STATUS_NOT_MOUNTED = 5 };
-
-static bool fail_with_status(enum volume_service service, int status, struct error *err)
+static bool fail_with_status(enum volume_service service, enum volume_status status,
+                             struct error *err)
 {
-    error_append(err, " (%s return code %d, status code %d)",
-                 service == BY_SCRATCH ? "Scratch" : "Rename", UNUSUAL_CONDITION, status);
+    error_append(err, " (%s return code 8, status code %d)",
+                 service == BY_SCRATCH ? "Scratch" : "Rename", status);
     return false;
 }
 
@@ -56,7 +54,7 @@ bool whereabouts_check(struct system *system, const struct whereabouts *where,
         struct dataset dataset;
         if (vtoc_find(where->volumes[i], &where->name, &dataset) &&
             !protect_check(where->volumes[i], system->keyring, &dataset, INTENT_WRITE, err)) {
-            fail_with_status(service, STATUS_PASSWORD, err);
+            fail_with_status(service, VOLUME_STATUS_PROTECTED, err);
             return fail_on(where->volumes[i], err);
         }
     }
@@ -69,11 +67,11 @@ bool whereabouts_claim(struct system *system, struct volume *volume, const struc
     struct dataset dataset;
     if (!vtoc_find(volume, name, &dataset)) {
         error_set(err, ERR_NOT_FOUND, "%s is not in the VTOC", dsname_text(name).text);
-        fail_with_status(service, STATUS_NO_DSCB, err);
+        fail_with_status(service, VOLUME_STATUS_NOT_FOUND, err);
         return fail_on(volume, err);
     }
     if (!whereabouts_find(system, volume, name, where, err))
-        return fail_with_status(service, STATUS_NOT_MOUNTED, err);
+        return fail_with_status(service, VOLUME_STATUS_NOT_MOUNTED, err);
     return whereabouts_check(system, where, service, err);
 }
 
@@ -108,7 +106,7 @@ bool whereabouts_rename(struct system *system, const struct whereabouts *where,
             continue;
         /* Also on a volume that the data has not reached: the stranger would pass for a part. */
         error_set(err, ERR_EXISTS, "%s exists already", dsname_text(to).text);
-        fail_with_status(BY_RENAME, STATUS_NAME_TAKEN, err);
+        fail_with_status(BY_RENAME, VOLUME_STATUS_NAME_TAKEN, err);
         return fail_on(where->volumes[i], err);
     }
     if (is_protected &&
@@ -129,11 +127,7 @@ bool lifecycle_scratch(struct system *system, struct volume *volume, const struc
                        struct error *err)
 {
     struct whereabouts where;
-    if (!whereabouts_claim(system, volume, name, BY_SCRATCH, &where, err))
-        return false;
-    /* SYSCTLG may hold its own entry, which must go while there is a catalog to take it from. */
-    if (is_system_name(name))
-        return whereabouts_uncatalog(system, &where, err) &&
-               whereabouts_scratch(system, &where, err);
-    return whereabouts_scratch(system, &where, err) && whereabouts_uncatalog(system, &where, err);
+    /* The entry goes first: none outlives its DSCB on the image, and SYSCTLG may hold its own. */
+    return whereabouts_claim(system, volume, name, BY_SCRATCH, &where, err) &&
+           whereabouts_uncatalog(system, &where, err) && whereabouts_scratch(system, &where, err);
 }

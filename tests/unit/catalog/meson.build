@@ -1,1 +1,1 @@
-unit_sources += files()
+unit_sources += files('blocks.c', 'damage.c', 'fixture.c', 'generations.c', 'services.c')

@@ -1,0 +1,90 @@
+"""dasdfs protect, and what it does to the other commands."""
+
+import os
+import pty
+import subprocess
+from pathlib import Path
+
+import pytest
+from harness import DASDFS, assert_valid, dasdfs, dasdfs_json, mkfs
+
+IMAGE = "work.3330"
+AS_OWNER = ("-o", "nopasswords")
+
+
+@pytest.fixture(autouse=True)
+def secret(own_folder):
+    mkfs(IMAGE)
+    dasdfs("put", IMAGE, "-", "SECRET", input=b"text\n")
+
+
+def knowing(password):
+    Path("passwords").write_text(f"SECRET {password}\n")
+    return "-o", "passwords=passwords"
+
+
+def protect(verb, *words, new=None, **options):
+    if new:
+        words += "--new-password-file", "-"
+    return dasdfs("protect", IMAGE, verb, *words, input=(new or "").encode(), **options)
+
+
+def records():
+    return [(r["role"], r["mode"], r["note"]) for r in dasdfs_json("protect", IMAGE, "list")]
+
+
+def test_passwords_are_added_replaced_listed_and_deleted():
+    protect("add", "SECRET", "--note", "payroll", new="master")
+    assert "PROTECT return code 12" in protect("add", "SECRET", new="reader", status=1).err
+    protect("add", "SECRET", "--mode", "read-only", *knowing("MASTER"), new="reader")
+    assert records() == [("control", "read-write", "payroll"), ("secondary", "read-only", "")]
+    assert "MASTER" not in protect("list").out.upper()
+    assert_valid(IMAGE)
+
+    assert "needs a password" in dasdfs("get", IMAGE, "SECRET", "-", status=1).err
+    assert dasdfs("get", IMAGE, "SECRET", "-", *knowing("reader")).out == "text\n"
+    dasdfs("put", IMAGE, "-", "SECRET", *knowing("reader"), input=b"new\n", status=1)
+
+    Path("which").write_text("reader\n")
+    protect("replace", "SECRET", "--password-file", "which", *knowing("master"), new="other")
+    dasdfs("get", IMAGE, "SECRET", "-", *knowing("reader"), status=1)
+    protect("replace", "SECRET", "--mode", "free-read", *AS_OWNER)
+    assert [mode for _, mode, _ in records()] == ["free-read", "free-read"]
+    assert dasdfs("get", IMAGE, "SECRET", "-").out == "text\n"
+
+    protect("delete", "SECRET", *knowing("master"))
+    assert records() == []
+    dasdfs("put", IMAGE, "-", "SECRET", input=b"new\n")
+    assert_valid(IMAGE)
+
+
+def test_a_password_typed_at_a_terminal_is_asked_twice_and_not_shown():
+    ours, theirs = pty.openpty()
+    command = [DASDFS, "protect", IMAGE, "add", "SECRET"]
+    with subprocess.Popen(command, stdin=theirs, stdout=theirs, stderr=theirs) as process:
+        shown = b""
+        for question in b"New password: ", b"again: ":
+            while not shown.endswith(question):
+                shown += os.read(ours, 100)
+            os.write(ours, b"typed\n")
+    os.close(theirs)
+    os.close(ours)
+    assert process.returncode == 0 and b"typed" not in shown
+    assert dasdfs("get", IMAGE, "SECRET", "-", *knowing("typed")).out == "text\n"
+
+
+def test_what_cannot_be_protected_gives_the_manuals_code():
+    dasdfs("catalog", IMAGE, "catalog", "ONTAPE", "T1:tape")
+    dasdfs("catalog", IMAGE, "catalog", "STALE", "WORK01")
+    for name, code in ("ABSENT", 32), ("STALE", 36), ("ONTAPE", 48):
+        assert f"PROTECT return code {code})" in protect("add", name, new="pw", status=1).err
+    assert "PROTECT return code 44" in protect("list", status=1).err
+    assert "--new-password-file" in protect("add", "SECRET", status=1).err
+    assert "77" in protect("add", "SECRET", "--note", "x" * 78, new="pw", status=1).err
+
+
+def test_a_protected_password_data_set_is_listed_only_with_its_password():
+    protect("add", "SECRET", new="master")
+    protect("add", "PASSWORD", new="keeper")
+    assert "PASSWORD needs a password" in protect("list", status=1).err
+    assert len(dasdfs_json("protect", IMAGE, "list", *AS_OWNER)) == 2
