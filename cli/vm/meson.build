@@ -1,1 +1,1 @@
-cli_sources += files('commands.c')
+cli_sources += files('allocate.c', 'commands.c', 'directory.c', 'disk.c', 'format.c')
