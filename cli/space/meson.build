@@ -1,1 +1,11 @@
-cli_sources += files('commands.c')
+cli_sources += files(
+  'alloc.c',
+  'commands.c',
+  'device.c',
+  'lspace.c',
+  'mkfs.c',
+  'obtain.c',
+  'report.c',
+  'resize.c',
+  'scratch.c',
+)

@@ -1,0 +1,158 @@
+/* scratch and rename, the two services that answer with a status for each volume */
+#include "cli/space/commands.h"
+#include "core/base/json.h"
+
+#include <stdlib.h>
+
+struct outcome {
+    struct dsname name;
+    struct volser serial;
+    enum volume_status status;
+    bool needs_password;
+};
+
+struct job {
+    struct call *call;
+    struct system *system;
+    const struct dsname *new_name; /* NULL for Scratch */
+    struct outcome *outcomes;
+    size_t count;
+    size_t capacity;
+};
+
+static void add_outcome(struct job *job, const struct dsname *name, const struct volser *serial)
+{
+    struct volume *volume = volume_set_find(job->system->volumes, serial);
+    struct outcome outcome = {*name, *serial, VOLUME_STATUS_NOT_MOUNTED};
+    struct dataset dataset;
+    struct error ignored;
+    if (volume) {
+        outcome.status = job->new_name ? dadsm_rename_status(volume, name, job->new_name, &ignored)
+                                       : dadsm_scratch_status(volume, name,
+                                                              job->system->scratch.purge, &ignored);
+        outcome.needs_password =
+            vtoc_find(volume, name, &dataset) && protect_applies(&dataset, INTENT_WRITE);
+    }
+    job->outcomes = array_reserve(job->outcomes, &job->capacity, job->count + 1, sizeof outcome);
+    job->outcomes[job->count++] = outcome;
+}
+
+static void add_outcomes(struct job *job, struct volume *volume, const struct dsname *name)
+{
+    struct catalog_path path;
+    struct catalog_entry entry;
+    struct error ignored;
+    if (!lifecycle_is_cataloged(job->system, volume, name) ||
+        !catalog_path_of_dsname(name, &path, &ignored) ||
+        !catalog_locate(job->system->catalog, &path, &entry, &ignored)) {
+        add_outcome(job, name, volume_serial(volume));
+        return;
+    }
+    for (size_t i = 0; i < entry.volumes.count; i++)
+        add_outcome(job, name, &entry.volumes.volumes[i].volser);
+}
+
+static bool change_one(struct job *job, const char *operand, struct error *err)
+{
+    struct part part;
+    if (!call_find_dataset(job->call, operand, &part, err)) {
+        if (err->kind == ERR_NOT_FOUND)
+            error_append(err, " (%s return code 8, status code %d)",
+                         job->new_name ? "Rename" : "Scratch", VOLUME_STATUS_NOT_FOUND);
+        return false;
+    }
+    const struct dsname *name = &part.dataset.name;
+    size_t first = job->count;
+    add_outcomes(job, part.volume, name);
+    if (job->new_name
+            ? lifecycle_rename(job->system, part.volume, name, job->new_name, CATALOG_IF_ABLE, err)
+            : lifecycle_scratch(job->system, part.volume, name, err))
+        return true;
+    for (size_t i = first; i < job->count; i++) {
+        if (err->kind == ERR_ACCESS && job->outcomes[i].needs_password)
+            job->outcomes[i].status = VOLUME_STATUS_PROTECTED;
+    }
+    return false;
+}
+
+static const char *status_words(const struct job *job, enum volume_status status, bool committed)
+{
+    switch (status) {
+    case VOLUME_STATUS_DONE:
+        if (!committed)
+            return "left as it was";
+        return job->new_name ? "renamed" : "scratched";
+    case VOLUME_STATUS_NOT_FOUND:
+        return "not on this volume";
+    case VOLUME_STATUS_PROTECTED:
+        return "password missing, or a VSAM data space";
+    case VOLUME_STATUS_UNEXPIRED:
+        return job->new_name ? "the new name is taken" : "not expired";
+    case VOLUME_STATUS_NOT_MOUNTED:
+        return "volume not mounted";
+    case VOLUME_STATUS_RACF:
+        return "defined to RACF";
+    case VOLUME_STATUS_IO_ERROR:
+        break;
+    }
+    return "the VTOC cannot be written";
+}
+
+static void print_json(const struct job *job, bool committed)
+{
+    struct json json = {.out = stdout};
+    json_begin_array(&json, NULL);
+    for (size_t i = 0; i < job->count; i++) {
+        const struct outcome *outcome = &job->outcomes[i];
+        json_begin_object(&json, NULL);
+        json_string(&json, "dsname", dsname_text(&outcome->name).text);
+        json_string(&json, "volser", volser_text(&outcome->serial).text);
+        json_number(&json, "status", outcome->status);
+        json_bool(&json, "changed", committed && outcome->status == VOLUME_STATUS_DONE);
+        json_string(&json, "meaning", status_words(job, outcome->status, committed));
+        json_end_object(&json);
+    }
+    json_end_array(&json);
+}
+
+static void print_lines(const struct job *job, bool committed)
+{
+    for (size_t i = 0; i < job->count; i++) {
+        const struct outcome *outcome = &job->outcomes[i];
+        printf("%s on %s: status %d, %s\n", dsname_text(&outcome->name).text,
+               volser_text(&outcome->serial).text, outcome->status,
+               status_words(job, outcome->status, committed));
+    }
+}
+
+static bool run_job(struct job *job, char **names, size_t count, struct error *err)
+{
+    if (!volume_set_begin(job->system->volumes, err))
+        return false;
+    bool ok = true;
+    for (size_t i = 0; ok && i < count; i++)
+        ok = change_one(job, names[i], err);
+    ok = volume_set_end(job->system->volumes, ok, err);
+    (call_has(job->call, "json") ? print_json : print_lines)(job, ok);
+    free(job->outcomes);
+    return ok;
+}
+
+bool run_scratch(struct call *call, struct error *err)
+{
+    struct job job = {.call = call};
+    if (!call_open_system(call, call->operands[0], IMAGE_WRITE, &job.system, err))
+        return false;
+    job.system->scratch.purge |= call_has(call, "purge");
+    job.system->scratch.erase |= call_has(call, "erase");
+    return run_job(&job, call->operands + 1, call->operand_count - 1, err);
+}
+
+bool run_rename(struct call *call, struct error *err)
+{
+    struct dsname new_name;
+    struct job job = {.call = call, .new_name = &new_name};
+    return dsname_parse(call->operands[2], &new_name, err) && dsname_check(&new_name, err) &&
+           call_open_system(call, call->operands[0], IMAGE_WRITE, &job.system, err) &&
+           run_job(&job, call->operands + 1, 1, err);
+}
