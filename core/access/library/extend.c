@@ -2,7 +2,7 @@
 
 #include "core/dadsm/dadsm.h"
 
-enum { LEAST_GROWTH_PERCENT = 25, MOST_GROWTH_PERCENT = 400 };
+enum { LEAST_GROWTH_PERCENT = 25, MOST_GROWTH_PERCENT = 400, FORMAT_1_EXTENTS = 3 };
 
 static bool reaches(uint64_t tracks, uint32_t percent, size_t steps, uint32_t goal)
 {
@@ -42,14 +42,16 @@ bool library_try_extend(struct library *library, uint32_t tracks, bool *done, st
         return true;
     struct free_space space = dadsm_lspace(library->part.volume);
     uint32_t needed = tracks - present;
-    if (needed > space.total_tracks)
+    bool needs_dscb = dataset->extent_count + dataset->has_user_labels == FORMAT_1_EXTENTS;
+    if (needed > space.total_tracks || (needs_dscb && !space.free_dscbs))
         return true;
 
     uint32_t wanted = growth(library, DATASET_MAX_NEW_EXTENTS - dataset->extent_count);
     wanted = MIN_OF(wanted, MIN_OF(largest_free(library, &space), LIBRARY_MAX_TRACKS - present));
     *done = dadsm_extend(library->part.volume, dataset,
                          with_reserve(needed, wanted, space.total_tracks), err);
-    return *done || err->kind == ERR_NO_SPACE;
+    /* A refusal that came after tracks were taken has to undo the transaction. */
+    return *done || (err->kind == ERR_NO_SPACE && dataset_tracks(dataset) == present);
 }
 
 bool library_lacks_space(const struct library *library, uint32_t tracks, struct error *err)

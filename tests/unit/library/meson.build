@@ -1,1 +1,9 @@
-unit_sources += files()
+unit_sources += files(
+  'aliases.c',
+  'damage.c',
+  'directory.c',
+  'ispf.c',
+  'modules.c',
+  'shelf.c',
+  'space.c',
+)
