@@ -20,8 +20,7 @@ static bool is_replaced(const struct host_file *file)
            (stat(file->path, &named) != 0 || !same_inode(&named, &file->seen));
 }
 
-/* `by_name` costs more, and matters when a journal is about to be put beside the name. */
-static bool check_unchanged(struct image *image, bool by_name, struct error *err)
+bool epoch_check_unchanged(struct image *image, bool by_name, struct error *err)
 {
     struct container *container = &image->container;
     for (size_t i = 0; i < container->file_count; i++) {
@@ -72,7 +71,7 @@ bool epoch_join(struct image *image, struct error *err)
     struct container *container = &image->container;
     struct journal *journal = &container->journal;
     bool joined = journal->header.state != JOURNAL_IDLE;
-    if (!check_unchanged(image, !joined, err))
+    if (!epoch_check_unchanged(image, !joined, err))
         return false;
     if (joined)
         return true;

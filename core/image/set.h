@@ -52,6 +52,8 @@ struct track_write *pending_find(const struct image_set *set, const struct conta
 bool pending_add(struct image *image, struct track track, const struct track_image *contents,
                  struct error *err);
 
+/* Disowns an image that something else has changed. `by_name` also looks for a rename. */
+bool epoch_check_unchanged(struct image *image, bool by_name, struct error *err);
 /* Makes the image ready for staging, and fails if something else has changed it. */
 bool epoch_join(struct image *image, struct error *err);
 bool epoch_end(struct image_set *set, struct error *err);

@@ -193,7 +193,7 @@ bool image_set_commit(struct image_set *set, struct error *err)
 static bool take_back(struct image *image, struct error *err)
 {
     struct journal *journal = &image->container.journal;
-    if (!image->disowned)
+    if (!image->disowned && epoch_check_unchanged(image, false, err))
         return journal_abort(journal, image->set->transaction - 1, err);
     return journal_set_aside(journal, "something else changed the image in the midst of a write",
                              &image->set->log, err);
