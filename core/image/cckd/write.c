@@ -253,9 +253,9 @@ bool cckd_finish(struct container *self, struct error *err)
     bool moved;
     if (!mark_open(self, err))
         return false;
-    cut_tail(self);
     if (!cckd_space_place_table(space, header, &moved, err))
         return fail_in(err, "%s", self->journal.files->name);
+    cut_tail(self);
     if (space->free.count && !stage_free_table(self, moved, err))
         return false;
     header->counts = cckd_count(&space->free, space->imbedded, space->size);

@@ -72,7 +72,7 @@ void journal_close(struct journal *journal);
 
 bool journal_stage(struct journal *journal, size_t file, uint64_t offset, const uint8_t *bytes,
                    size_t length, enum write_kind kind, struct error *err);
-/* Cuts off free space, of which no record of this epoch may speak. */
+/* Cuts off free space of which no record of this epoch speaks. The same flush must not extend. */
 void journal_stage_cut(struct journal *journal, size_t file, uint64_t size);
 void journal_stage_zone(struct journal *journal, size_t file, struct range zone);
 /* Reads the file as it will be after the next flush. */

@@ -5,6 +5,8 @@
 #include "tests/support/powercut.h"
 #include "tests/support/scratch.h"
 
+#include <stdio.h>
+
 /* Of a 2311, whose small tracks keep the files small. */
 enum { HEADS = 10, TRACK_SIZE = 4096, FIRST_SLOT = 512 };
 
