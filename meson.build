@@ -69,6 +69,7 @@ subdir('cli/vm')
 
 dasdfs = executable('dasdfs', cli_sources, dependencies: [core, fuse], install: true)
 
+subdir('packaging')
 subdir('tests')
 if get_option('fuzz')
   subdir('tests/fuzz')
