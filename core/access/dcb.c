@@ -105,7 +105,7 @@ void dcb_choose(struct dcb *dcb, const struct device *device, enum content_mode 
 {
     bool is_free = dcb_is(*dcb, 0);
     if (is_free)
-        dcb->recfm |= choose_kind(dcb, mode, longest);
+        dcb->recfm = (uint8_t)(dcb->recfm & ~RECFM_BLOCKED) | choose_kind(dcb, mode, longest);
     if (dcb_is(*dcb, RECFM_F) && !dcb->lrecl)
         dcb->lrecl = (uint16_t)choose_fixed_lrecl(dcb, mode, longest);
     if (dcb_is(*dcb, RECFM_V) && (is_free || !dcb->lrecl)) {

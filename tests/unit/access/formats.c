@@ -22,6 +22,9 @@ Test(formats, default_blocks_fill_a_track_or_half_of_one)
     assert_dcb(completed("recfm=f", "3330"), "F", 80, 80);
     assert_dcb(completed("recfm=v,lrecl=137", "3330"), "V", 137, 141);
     assert_dcb(completed("lrecl=133", "3330"), "FB", 133, 12901);
+    struct dcb keyed = {.recfm = RECFM_BLOCKED, .keylen = 8};
+    assert_ok(dcb_complete(&keyed, device_find("3330"), &err));
+    assert_dcb(keyed, "F", 80, 80);
 }
 
 Test(formats, a_library_of_cards_has_blocks_that_the_linkage_editor_takes)
