@@ -59,6 +59,9 @@ static void add_block(struct survey *survey, const struct block *block, struct t
     struct position *position = &survey->position;
     if (block->address.track != position->last.track)
         *position = position_at_start(device);
+    if (block->address.record != position->last.record + 1)
+        tell(survey, &survey->is_broken, FINDING_NOTE, block->address,
+             "the records are not numbered in sequence, so the end of the data is not checked");
     position->last = block->address;
     if (next.track != block->address.track && next.record) {
         /* It overflowed, and the pointer names its last segment, whose length is not known here. */
@@ -90,6 +93,7 @@ static bool walk(struct survey *survey, struct block_reader *reader, struct erro
         if (!block_reader_next_on_track(reader, &block, &found, err)) {
             if (err->kind != ERR_DAMAGED)
                 return false;
+            survey->is_broken = false;
             tell(survey, &survey->is_broken, FINDING_FAULT, at, err->message);
             break;
         }
@@ -115,12 +119,12 @@ static bool take_survey(struct survey *survey, const struct part *part,
     return ok;
 }
 
-/* SYS1.LOGREC has a header of its own that tells where its data ends. */
+/* Page data sets, which have no RECFM, and SYS1.LOGREC keep track of their ends themselves. */
 static bool has_data_to_check(const struct dataset *dataset)
 {
     return dataset->kind == DATASET_SEQUENTIAL && !dataset->damage &&
-           dataset->dcb.dsorg & DSORG_PS && !ttr_is_none(dataset->last_block) &&
-           !dsname_is(&dataset->name, "SYS1.LOGREC");
+           dataset->dcb.dsorg & DSORG_PS && !dcb_is(dataset->dcb, 0) &&
+           !ttr_is_none(dataset->last_block) && !dsname_is(&dataset->name, "SYS1.LOGREC");
 }
 
 /* CLOSE points at the last block; dasdload, and programs that do their own I/O, at the file mark.

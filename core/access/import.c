@@ -18,6 +18,8 @@ struct import {
     struct input_plan plan;
     /* From the last survey. */
     uint64_t records;
+    uint64_t record_bytes;
+    uint64_t stand_ins;
     uint32_t longest;
     enum text_fault fault;
     struct run_list runs;
@@ -128,17 +130,22 @@ static bool survey(struct import *import, struct record_packer *packer, struct e
     struct input input = {.plan = import->plan};
     input.plan.sizes_only = true;
     import->runs.count = 0;
+    uint64_t bytes = 0;
     uint32_t longest = 0;
     bool fits = true;
     bool ok;
     do {
         /* A line that does not fit matters only if all the rest is text too. */
         ok = input_next(&input, err);
-        for (size_t i = 0; i < input.count; i++)
+        for (size_t i = 0; i < input.count; i++) {
+            bytes += input.records[i].length;
             longest = MAX_OF(longest, input.records[i].length);
+        }
         fits = fits && (!ok || !packer || plan_batch(import, &input, packer, err));
     } while (ok && input.count && (fits || is_text(import)));
     import->records = input.records_before;
+    import->record_bytes = bytes;
+    import->stand_ins = input.stand_ins;
     import->longest = longest;
     import->fault = input.fault;
     if (ok && input.missing_character.kind != ERR_NONE) {
@@ -263,6 +270,19 @@ static bool plan_text(struct import *import, const struct spool *input,
                 not_utf8.message);
 }
 
+/* What goes in as text must come out as text. */
+static bool check_stand_ins(const struct import *import, struct error *err)
+{
+    struct dcb dcb = import->dcb;
+    uint64_t bytes = dcb_is(dcb, RECFM_F) ? import->records * ((uint64_t)dcb.keylen + dcb.lrecl)
+                                          : import->record_bytes;
+    return odd_bytes_are_rare(import->stand_ins, bytes) ||
+           fail(err, ERR_BAD_CHARACTER,
+                "it holds too many stand-ins for control characters (%" PRIu64
+                ") to read back as text; store it in text mode",
+                import->stand_ins);
+}
+
 static bool plan_auto(struct import *import, const struct spool *input,
                       const struct content_options *options, struct dcb dcb, struct error *err)
 {
@@ -277,7 +297,7 @@ static bool plan_auto(struct import *import, const struct spool *input,
     if (is_endless && is_free && !dcb.lrecl)
         return plan_bytes(import, input, MODE_BINARY, dcb, err);
     if (ok || !is_other)
-        return ok;
+        return ok && check_stand_ins(import, err);
     struct error not_text = *err;
     if (plan_bytes(import, input, dcb_binary_mode(dcb), dcb, err))
         return true;

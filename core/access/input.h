@@ -35,6 +35,7 @@ struct input {
     enum text_fault fault;
     /* The first character outside the code page. Reading goes on, for the file may not be text. */
     struct error missing_character;
+    uint64_t stand_ins; /* for odd bytes; counted if the plan says `must_be_text` */
 
     uint64_t consumed;
     size_t record_capacity;

@@ -21,14 +21,11 @@ static void note_missing(struct input *input, const uint8_t *spelling, size_t le
 {
     if (input->missing_character.kind != ERR_NONE)
         return;
-    uint8_t byte;
-    bool is_encodable = codepage_encode(input->plan.codepage, character, &byte);
     error_set(&input->missing_character, ERR_BAD_CHARACTER,
-              "line %" PRIu64 ", column %zu: '%.*s' (U+%04X) is not %s code page %s; %s",
+              "line %" PRIu64 ", column %zu: '%.*s' (U+%04X) is not in code page %s; "
+              "choose another page, or binary mode",
               line_number(input), column + 1, (int)length, (const char *)spelling, character,
-              is_encodable ? "text in" : "in", codepage_name(input->plan.codepage),
-              is_encodable ? "text mode stores it as the byte that it stands for"
-                           : "choose another page, or binary mode");
+              codepage_name(input->plan.codepage));
 }
 
 static bool encode_line(struct input *input, size_t start, size_t end, uint32_t *length,
@@ -54,9 +51,10 @@ static bool encode_line(struct input *input, size_t start, size_t end, uint32_t 
                         "line %" PRIu64 ", column %u: U+%04X is a control character",
                         line_number(input), column + 1, character);
         }
-        if (!codepage_encode(plan->codepage, character, &record[column]) ||
-            (is_strict && used > 1 && !codepage_is_text(plan->codepage, &record[column], 1)))
+        if (!codepage_encode(plan->codepage, character, &record[column]))
             note_missing(input, spelling, used, character, column);
+        else if (is_strict && used > 1)
+            input->stand_ins += codepage_count_odd(plan->codepage, &record[column], 1);
         at += used;
     }
     *length = column;
@@ -99,8 +97,10 @@ static bool load_whole_line(struct input *input, struct error *err)
             return true;
         /* Data that is not text need not be searched further for a line's end. */
         uint32_t length;
+        uint64_t stand_ins = input->stand_ins;
         if (!encode_line(input, 0, size - LONGEST_CHARACTER, &length, err))
             return false;
+        input->stand_ins = stand_ins;
         if (size == LONGEST_LINE) {
             input->fault = TEXT_ENDLESS_LINE;
             return fail(err, ERR_BAD_RECORD,

@@ -46,29 +46,30 @@ static void add_described(const uint8_t *record, size_t length, struct buffer *o
     } while (done < length);
 }
 
-/* The slow way, for any bytes. False if they must be text and are not. */
-static bool add_any_line(const struct render_style *style, const uint8_t *record, size_t length,
-                         struct buffer *out)
+/* The slow way, for any bytes. False if a trial has met too many odd ones. */
+static bool add_any_line(struct renderer *renderer, const struct render_style *style,
+                         const uint8_t *record, size_t length, struct buffer *out)
 {
     if (style->is_fixed)
         length = ebcdic_trimmed_length(record, length);
     size_t exempt = style->machine_column && length;
-    if (style->must_be_text && !codepage_is_text(style->codepage, record + exempt, length - exempt))
-        return false;
+    if (style->must_be_text)
+        renderer->odd_bytes +=
+            codepage_count_odd(style->codepage, record + exempt, length - exempt);
     uint8_t *line = buffer_reserve(out, CODEPAGE_MAX_UTF8 * length + 1);
     size_t used = codepage_decode(style->codepage, record, length, line);
     line[used] = '\n';
     out->length += used + 1;
-    return true;
+    return renderer->odd_bytes <= TEXT_MAX_ODD_BYTES;
 }
 
-static bool add_whole_line(const struct render_style *style, const struct record_run *run,
-                           struct buffer *out)
+static bool add_whole_line(struct renderer *renderer, const struct render_style *style,
+                           const struct record_run *run, struct buffer *out)
 {
     uint8_t *line = buffer_reserve(out, (size_t)run->length + 1);
     if (!vector_fastest()->translate(codepage_to_ascii(style->codepage), run->bytes, line,
                                      run->length))
-        return add_any_line(style, run->bytes, run->length, out);
+        return add_any_line(renderer, style, run->bytes, run->length, out);
     line[run->length] = '\n';
     out->length += (size_t)run->length + 1;
     return true;
@@ -86,7 +87,8 @@ static bool add_trimmed_lines(struct renderer *renderer, const struct render_sty
         uint8_t *end = buffer_reserve(out, (run->count - done) * (width + 1));
         done += code->trim_lines(ascii + done * stride, run->count - done, stride, width, &end);
         out->length = (size_t)(end - out->bytes);
-        if (done < run->count && !add_any_line(style, run->bytes + done * stride, width, out))
+        if (done < run->count &&
+            !add_any_line(renderer, style, run->bytes + done * stride, width, out))
             return false;
     }
     return true;
@@ -95,9 +97,10 @@ static bool add_trimmed_lines(struct renderer *renderer, const struct render_sty
 static bool add_run(struct renderer *renderer, const struct render_style *style,
                     const struct record_run *run, struct buffer *out)
 {
+    renderer->record_bytes += (uint64_t)run->length * run->count;
     if (style->mode == MODE_TEXT)
         return style->is_fixed ? add_trimmed_lines(renderer, style, run, out)
-                               : add_whole_line(style, run, out);
+                               : add_whole_line(renderer, style, run, out);
     if (style->mode == MODE_BINARY)
         buffer_append(out, run->bytes, (size_t)run->length * run->count);
     else

@@ -36,6 +36,8 @@ struct scan {
     /* Changed only by the one who hands over. */
     struct record_place place;
     enum render_outcome outcome;
+    uint64_t record_bytes;
+    uint64_t odd_bytes;
     bool ok;
     bool has_started;
 };
@@ -64,6 +66,7 @@ static void render_stretch(const struct scan *scan, struct lane *lane, struct re
     struct record_reader **reader = &lane->renderer.reader;
     lane->start = start;
     lane->out.length = lane->landmark_count = 0;
+    lane->renderer.record_bytes = lane->renderer.odd_bytes = 0;
     lane->ok = *reader || record_reader_open(scan->source, reader, &lane->err);
     if (!lane->ok)
         return;
@@ -92,7 +95,11 @@ static void hand_over(struct scan *scan, const struct lane *lane)
         *scan->err = lane->err;
         return;
     }
-    scan->outcome = lane->outcome;
+    scan->record_bytes += lane->renderer.record_bytes;
+    scan->odd_bytes += lane->renderer.odd_bytes;
+    uint64_t all_bytes = lane->outcome == RENDER_END ? scan->record_bytes : UINT64_MAX;
+    scan->outcome =
+        odd_bytes_are_rare(scan->odd_bytes, all_bytes) ? lane->outcome : RENDER_NOT_TEXT;
     scan->place = record_reader_place(lane->renderer.reader);
     struct scan_piece piece = {
         .bytes = lane->out.bytes,
@@ -102,7 +109,7 @@ static void hand_over(struct scan *scan, const struct lane *lane)
         .is_everything = !scan->has_started && lane->outcome == RENDER_END,
     };
     scan->has_started = true;
-    if (lane->outcome != RENDER_NOT_TEXT)
+    if (scan->outcome != RENDER_NOT_TEXT)
         scan->ok = scan->consume(scan->context, &piece, scan->err);
 }
 

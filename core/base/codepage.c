@@ -13,7 +13,7 @@
 
 enum {
     BYTE_VALUES = 256,
-    UNDEFINED_BASE = 0xE000,
+    STAND_IN_BASE = 0xE000,
     BYTE_ORDER_MARK = 0xFEFF,
     SLOT_COUNT = 1024,
     NAME_SIZE = 48,
@@ -57,11 +57,13 @@ bool codepage_encode(const struct codepage *codepage, uint32_t character, uint8_
     return slot->used;
 }
 
-static uint32_t shown_as(uint32_t character)
+static uint32_t stand_in(uint8_t byte, uint32_t character)
 {
-    if (character == '\0' || character == '\n' || character == '\r')
+    if (character < ' ')
         return 0x2400 + character;
-    return character == 0x85 ? 0x2424 : character;
+    if (character == 0x7F)
+        return 0x2421;
+    return character == 0x85 ? 0x2424 : STAND_IN_BASE + (uint32_t)byte;
 }
 
 static struct utf8_form utf8_form_of(uint32_t character)
@@ -80,12 +82,12 @@ static void define(struct codepage *page, uint8_t byte, uint32_t character)
     /* A second byte for one character could not come back as itself. */
     bool is_defined = character < BYTE_ORDER_MARK && !page->slots[slot_of(page, character)].used;
     if (!is_defined)
-        character = UNDEFINED_BASE + (uint32_t)byte;
-    uint32_t shown = shown_as(character);
+        character = STAND_IN_BASE + (uint32_t)byte;
+    page->is_text[byte] = is_defined && !character_is_stray(character);
+    uint32_t shown = page->is_text[byte] ? character : stand_in(byte, character);
     page->slots[slot_of(page, character)] = (struct slot){true, byte, character};
     page->slots[slot_of(page, shown)] = (struct slot){true, byte, shown};
     page->utf8[byte] = utf8_form_of(shown);
-    page->is_text[byte] = is_defined && !character_is_stray(character);
     page->to_ascii.to[byte] =
         page->is_text[byte] && character < NOT_ASCII ? (uint8_t)character : NOT_ASCII;
 }
@@ -190,11 +192,12 @@ size_t codepage_decode(const struct codepage *codepage, const uint8_t *bytes, si
     return (size_t)(end - utf8);
 }
 
-bool codepage_is_text(const struct codepage *codepage, const uint8_t *bytes, size_t length)
+size_t codepage_count_odd(const struct codepage *codepage, const uint8_t *bytes, size_t length)
 {
-    while (length && codepage->is_text[bytes[length - 1]])
-        length--;
-    return length == 0;
+    size_t count = 0;
+    for (size_t i = 0; i < length; i++)
+        count += !codepage->is_text[bytes[i]];
+    return count;
 }
 
 const struct byte_map *codepage_to_ascii(const struct codepage *codepage)

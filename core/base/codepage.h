@@ -17,12 +17,12 @@ enum { CODEPAGE_MAX_UTF8 = 3 };
 
 /*
  * Writes UTF-8, at most CODEPAGE_MAX_UTF8 bytes for each byte, and returns its length. Every byte
- * has a character of its own, and none breaks or ends a line: NUL, LF, CR and NEL become their
- * control pictures, and a byte that the page leaves undefined becomes U+E000 plus its value.
+ * has a character of its own, and none breaks or ends a line. An odd byte, which is a stray control
+ * character or undefined, has a stand-in: its control picture, or else U+E000 plus its value.
  */
 size_t codepage_decode(const struct codepage *codepage, const uint8_t *bytes, size_t length,
                        uint8_t *utf8);
-/* The reverse, which takes those four controls as themselves too. False if the page lacks it. */
+/* The reverse, which takes control characters as themselves too. False if the page lacks it. */
 bool codepage_encode(const struct codepage *codepage, uint32_t character, uint8_t *byte);
 
 /* Any control character but tab and form feed. */
@@ -32,8 +32,15 @@ static inline bool character_is_stray(uint32_t character)
                            : character > '~' && character < 0xA0;
 }
 
-/* Whether all the bytes are defined, and none is a stray control character. */
-bool codepage_is_text(const struct codepage *codepage, const uint8_t *bytes, size_t length);
+size_t codepage_count_odd(const struct codepage *codepage, const uint8_t *bytes, size_t length);
+
+enum { TEXT_MAX_ODD_BYTES = 1000, TEXT_BYTES_PER_ODD_BYTE = 400 };
+
+/* Whether records are still text. Old sources hold the odd X'00' from a mispunched card. */
+static inline bool odd_bytes_are_rare(uint64_t odd_bytes, uint64_t all_bytes)
+{
+    return odd_bytes <= TEXT_MAX_ODD_BYTES && odd_bytes * TEXT_BYTES_PER_ODD_BYTE <= all_bytes;
+}
 
 /* For bytes that are ASCII text; all others map to NOT_ASCII. */
 const struct byte_map *codepage_to_ascii(const struct codepage *codepage);

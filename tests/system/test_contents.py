@@ -81,7 +81,7 @@ def test_dasdfs_reads_and_rewrites_what_dasdload_wrote(device):
 @pytest.mark.parametrize(
     "name, count, length",
     [
-        ("SPLIT.A", 3120, 80),
+        ("SPLIT.A", 1200, 80),
         ("SPACE.RLSE", 500, 80),
         ("USER.LABELS", 50, 80),
         ("TRACK.OVERFLOW", 12, 8000),

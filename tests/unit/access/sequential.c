@@ -281,6 +281,25 @@ Test(sequential, a_track_that_lost_its_blocks_is_a_fault_and_never_a_short_file)
     track_image_free(&track);
 }
 
+Test(sequential, data_that_no_access_method_wrote_keeps_its_pointer)
+{
+    allocate("");
+    store_blocks(&LITERAL("PAGE"), 1);
+    set_pointer(0, 9);
+    assert_findings("");
+
+    allocate(BLOCKS_OF_800);
+    assert_ok(try_store_blocks(1));
+    struct track_image track = {0};
+    read_relative_track(0, &track);
+    cr_assert(track_image_cut_after(&track, 1));
+    track_image_append(&track, 250, NULL, 0, NULL, 800);
+    write_relative_track(0, &track);
+    assert_findings(
+        "note: the records are not numbered in sequence, so the end of the data is not checked;");
+    track_image_free(&track);
+}
+
 Test(sequential, blocks_are_checked_against_the_format)
 {
     allocate("recfm=fb,lrecl=2,blksize=4");

@@ -74,6 +74,22 @@ Test(text, line_ends_and_nul_within_a_record_show_as_pictures)
     assert_fails(try_store(LITERAL("A␊\n"), MODE_AUTO), ERR_BAD_CHARACTER, "text mode");
 }
 
+Test(text, a_source_with_the_odd_control_byte_is_still_text)
+{
+    struct buffer cards = {0};
+    append_repeated(&cards, EBCDIC_BLANK, 800);
+    cards.bytes[0] = 0x00;
+    cards.bytes[80] = 0xFF;
+    allocate("recfm=fb");
+    store(BYTES_OF(cards), MODE_BINARY);
+    assert_fetches(MODE_AUTO, LITERAL("␀\n\uE0FF\n\n\n\n\n\n\n\n\n"));
+    store(BYTES_OF(the.fetched), MODE_AUTO);
+    assert_fetches(MODE_BINARY, BYTES_OF(cards));
+    cards.bytes[160] = 0x15;
+    assert_round_trip(BYTES_OF(cards), MODE_AUTO);
+    buffer_free(&cards);
+}
+
 Test(text, first_records_that_resemble_marks_come_back)
 {
     allocate("recfm=vb");
@@ -229,11 +245,11 @@ Test(text, a_late_control_character_makes_a_file_binary)
     buffer_free(&input);
 }
 
-Test(text, a_late_control_byte_makes_a_data_set_binary)
+Test(text, late_control_bytes_make_a_data_set_binary)
 {
     struct buffer records = {0};
-    append_repeated(&records, '\xC1', 80 * 20000 - 1);
-    append_repeated(&records, '\x02', 1);
+    append_repeated(&records, '\xC1', 80 * 20000 - 1001);
+    append_repeated(&records, '\x02', 1001);
     allocate("recfm=fb");
     assert_round_trip(BYTES_OF(records), MODE_AUTO);
     cr_assert_eq(the.fetched_mode, MODE_BINARY);
