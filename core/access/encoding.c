@@ -131,8 +131,25 @@ bool utf8_text_open(const struct spool *input, struct utf8_text *text, struct er
 struct census {
     uint64_t counts[256];
     uint64_t utf8_bytes; /* that lie within well-formed sequences */
+    uint64_t garbled;    /* bytes in runs that no Western word has */
     uint8_t last;
 };
+
+/* Other scripts come out as runs of accented letters mixed with signs and rare letters. */
+static size_t count_garbled(const struct sample *chunk)
+{
+    static const char RARE_LETTERS[] = "\xD0\xD7\xDD\xDE\xF0\xF7\xFD\xFE\xFF";
+    size_t garbled = 0;
+    for (size_t at = 0; at < chunk->length; at++) {
+        size_t length = 0;
+        size_t rare = 0;
+        for (; at < chunk->length && chunk->bytes[at] >= NOT_ASCII; at++, length++)
+            rare += chunk->bytes[at] < 0xC0 || strchr(RARE_LETTERS, chunk->bytes[at]);
+        if (length >= 4 && rare && rare < length)
+            garbled += length;
+    }
+    return garbled;
+}
 
 static bool take_census(const struct spool *input, struct census *census, struct error *err)
 {
@@ -147,6 +164,7 @@ static bool take_census(const struct spool *input, struct census *census, struct
             if (chunk.bytes[i] >= NOT_ASCII)
                 census->utf8_bytes += utf8_decode(chunk.bytes + i, chunk.length - i, &character);
         }
+        census->garbled += count_garbled(&chunk);
         census->last = chunk.bytes[chunk.length - 1];
         /* Binary data gives itself away soon, and need not be read through. */
         if (census->counts[0])
@@ -171,8 +189,8 @@ static bool looks_like_windows(const struct census *census, uint64_t size)
 {
     const uint64_t *counts = census->counts;
     uint64_t high = count_range(census, NOT_ASCII, UINT8_MAX);
-    if (counts[0] || 2 * census->utf8_bytes > high)
-        return false; /* binary, or UTF-8 with a few damaged bytes */
+    if (counts[0] || 2 * census->utf8_bytes > high || 3 * census->garbled > high)
+        return false; /* binary, UTF-8 with a few damaged bytes, or another script */
     uint64_t ascii_only = count_range(census, ' ', '?') - counts['%'] + counts['\n'];
     bool mostly_ascii = 2 * (high + counts['@']) < size;
     if (census->last == '\n')

@@ -4,6 +4,7 @@
  */
 #include "core/access/input.h"
 
+#include "core/access/accents.h"
 #include "core/base/utf8.h"
 
 #include <inttypes.h>
@@ -28,6 +29,23 @@ static void note_missing(struct input *input, const uint8_t *spelling, size_t le
               codepage_name(input->plan.codepage));
 }
 
+/* Takes the combining marks at `at` into the character, and returns how many bytes they had. */
+static size_t take_accents(const struct buffer *window, size_t at, uint32_t *character)
+{
+    enum { FIRST_BYTE_OF_MARKS = 0xCC };
+    size_t end = at;
+    while (end < window->length && window->bytes[end] == FIRST_BYTE_OF_MARKS) {
+        uint32_t mark = 0;
+        size_t used = utf8_decode(window->bytes + end, window->length - end, &mark);
+        uint32_t accented = accented_letter(*character, mark);
+        if (!accented)
+            break;
+        *character = accented;
+        end += used;
+    }
+    return end - at;
+}
+
 static bool encode_line(struct input *input, size_t start, size_t end, uint32_t *length,
                         struct error *err)
 {
@@ -44,6 +62,7 @@ static bool encode_line(struct input *input, size_t start, size_t end, uint32_t 
                         "line %" PRIu64 ", column %u: byte X'%02X' is not UTF-8",
                         line_number(input), column + 1, *spelling);
         }
+        used += take_accents(&input->window, at + used, &character);
         bool is_strict = plan->must_be_text && (column || !plan->machine_column);
         if (is_strict && character_is_stray(character)) {
             input->fault = TEXT_STRAY_CONTROL;

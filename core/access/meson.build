@@ -1,4 +1,5 @@
 core_sources += files(
+  'accents.c',
   'block_reader.c',
   'block_writer.c',
   'check.c',

@@ -222,6 +222,30 @@ Test(text, damaged_utf8_is_not_mistaken_for_windows_1252)
     assert_dcb(part_on(0).dataset.dcb, "U", 0, 13030);
 }
 
+Test(text, other_scripts_in_legacy_encodings_come_back_byte_for_byte)
+{
+    static const char *const TEXTS[][2] = {{"name: Привет, мир\n", "CP1251"},
+                                           {"name: 你好世界\n", "GBK"}};
+    for (size_t i = 0; i < COUNT_OF(TEXTS); i++) {
+        struct buffer input = converted(TEXTS[i][0], TEXTS[i][1]);
+        allocate("");
+        assert_round_trip(BYTES_OF(input), MODE_AUTO);
+        buffer_free(&input);
+    }
+    allocate("");
+    store(LITERAL("\xE4\xF6\xFC\xDF \xA2\xA3\xA5\xAC\n"), MODE_AUTO);
+    assert_fetches(MODE_AUTO, LITERAL("äöüß ¢£¥¬\n"));
+}
+
+Test(text, a_letter_and_its_combining_accent_take_one_column)
+{
+    allocate("recfm=f,lrecl=3");
+    store(LITERAL("e\u0301tA\u030A\n"), MODE_AUTO);
+    assert_fetches(MODE_AUTO, LITERAL("étÅ\n"));
+    assert_fails(try_store(LITERAL("s\u030C\n"), MODE_AUTO), ERR_BAD_CHARACTER, "U+0161");
+    assert_fails(try_store(LITERAL("x\u0301\n"), MODE_AUTO), ERR_BAD_CHARACTER, "U+0301");
+}
+
 Test(text, a_character_outside_the_page_is_an_error_that_keeps_the_contents)
 {
     allocate("");
