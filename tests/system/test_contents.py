@@ -44,7 +44,7 @@ def records_of(data):
 
 @pytest.mark.parametrize("device", DEVICES)
 def test_dasdseq_reads_what_dasdfs_wrote(device):
-    image = mkfs("work.ckd", "WORK01", "--device", device, cylinders=20)
+    image = mkfs("work.ckd", "WORK01", "--device", device, cylinders=40)
     lines = source_lines(3000)
     for name in ["CHOSEN", "SMALL,blksize=800", "SINGLE,recfm=f", "GROWN,space=trk:1:1"]:
         count = 500 if name.startswith("SINGLE") else len(lines)
