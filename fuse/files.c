@@ -29,7 +29,11 @@ static void on_open(fuse_req_t request, fuse_ino_t id, struct fuse_file_info *in
     struct handle *handle = NULL;
     struct error err;
     if (!tree_open(tree_of(request), node, info->flags, &handle, &err)) {
-        reply_status(request, false, &err);
+        /* It went between the lookup and now; ESTALE makes the kernel look the name up again. */
+        if (err.kind == ERR_NOT_FOUND)
+            fuse_reply_err(request, ESTALE);
+        else
+            reply_status(request, false, &err);
         return;
     }
     fill_info(request, node, handle, info);

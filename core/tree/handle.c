@@ -94,6 +94,8 @@ static bool open_node(struct tree *tree, struct node *node, int flags, struct ha
     bool truncates = writes && flags & O_TRUNC;
     if (node->kind != NODE_FILE)
         return fail(err, ERR_IS_DIRECTORY, "a library or index cannot be opened as a file");
+    if (writes && node->item->state == ITEM_GONE && !node->open_count)
+        return fail(err, ERR_NOT_FOUND, "%s was removed", item_label(node->item).text);
     if (!(writes ? check_writable : view_check_readable)(tree, node->item, err))
         return false;
     if (!truncates && !stage_shown(node) && !view_measure(tree, node, err))

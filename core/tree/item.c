@@ -69,7 +69,8 @@ static void take_name_away(struct tree *tree, struct item *item)
 {
     if (item->state == ITEM_TEMPORARY) {
         if (item->temporary->original)
-            item_release(tree, item->temporary->original);
+            item->temporary->original->is_backed_up = false;
+        item_release(tree, item->temporary->original);
         free_temporary(item->temporary);
         item->temporary = NULL;
     } else if (item->state != ITEM_GONE) {
@@ -77,6 +78,7 @@ static void take_name_away(struct tree *tree, struct item *item)
         map_remove(key.map, key.bytes, key.length);
     }
     set_remove(&tree->unstored, item);
+    item->is_backed_up &= item->state == ITEM_HIDDEN;
     item->state = ITEM_GONE;
 }
 

@@ -50,6 +50,7 @@ struct item {
     uint64_t version;
     struct node *views[MODE_COUNT];
     struct request *request;
+    bool is_backed_up; /* a temporary file was renamed from it, and it has not changed since */
 
     bool has_time;
     bool has_permissions;

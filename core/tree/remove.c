@@ -24,11 +24,12 @@ static bool holds_unstored(const struct tree *tree, const struct target *target)
     return holds;
 }
 
-bool remove_prepare(struct tree *tree, const struct target *target, struct error *err)
+static bool prepare(struct tree *tree, const struct target *target, bool is_replaced,
+                    struct error *err)
 {
     struct library *library = NULL;
     if (target->found == FOUND_FILE)
-        return stage_open_views(tree, target->item, err);
+        return stage_open_views(tree, target->item, is_replaced, err);
     if (target->found >= FOUND_VOLUME)
         return fail(err, ERR_NOT_PERMITTED, "%s is a fixed part of the tree", target->name);
     if (target->found == FOUND_LIBRARY && !item_library(tree, target->item, &library, err))
@@ -37,6 +38,11 @@ bool remove_prepare(struct tree *tree, const struct target *target, struct error
     if ((library && library_count(library)) || (is_folder && holds_unstored(tree, target)))
         return fail(err, ERR_NOT_EMPTY, "%s is not empty", target->name);
     return true;
+}
+
+bool remove_prepare(struct tree *tree, const struct target *target, struct error *err)
+{
+    return prepare(tree, target, true, err);
 }
 
 static bool remove_entry(struct tree *tree, const struct target *target, struct error *err)
@@ -109,8 +115,13 @@ static void note_pruned_folder(struct tree *tree, const struct node *folder)
 
 static bool remove_target(struct tree *tree, const struct target *target, struct error *err)
 {
+    /* After a failed save, vim removes the file and renames its backup onto the name. */
+    if (target->item && target->item->is_backed_up) {
+        target->item->state = ITEM_HIDDEN;
+        return true;
+    }
     if (!remove_finish(tree, target,
-                       remove_prepare(tree, target, err) && change_begin(tree, err) &&
+                       prepare(tree, target, false, err) && change_begin(tree, err) &&
                            change_end(tree, remove_from_volume(tree, target, err), err)))
         return false;
     ino_t key = index_key(&target->path);

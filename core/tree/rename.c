@@ -33,6 +33,7 @@ static bool rename_to_temporary(struct tree *tree, const struct target *from,
         struct item *original = item_new(tree);
         item_name(tree, original, &identity, ITEM_HIDDEN);
         item_hold(original);
+        original->is_backed_up = true;
         original->request = item->request;
         item->request = NULL;
         item->temporary->original = original;

@@ -70,12 +70,14 @@ bool stage_load(struct tree *tree, struct node *node, struct error *err)
     return ok;
 }
 
-bool stage_open_views(struct tree *tree, struct item *item, struct error *err)
+bool stage_open_views(struct tree *tree, struct item *item, bool is_replaced, struct error *err)
 {
     for (size_t mode = 0; item && mode < MODE_COUNT; mode++) {
         struct node *node = item->views[mode];
+        bool is_wanted = node && (node->open_count || (is_replaced && node->references &&
+                                                       node->is_measured && node->size <= CHUNK));
         /* What could not be read before need not be readable afterwards. */
-        if (node && node->open_count && !stage_load(tree, node, err) && err->kind != ERR_DAMAGED)
+        if (is_wanted && !stage_load(tree, node, err) && err->kind != ERR_DAMAGED)
             return false;
     }
     return true;

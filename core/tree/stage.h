@@ -28,8 +28,11 @@ void stage_attach(struct node *node, struct stage *stage);
 struct stage *stage_shown(const struct node *node);
 /* Makes sure that the node has a stage, with the bytes that it shows. It may step aside. */
 bool stage_load(struct tree *tree, struct node *node, struct error *err);
-/* Before an item leaves the volume: those who have it open keep their bytes. */
-bool stage_open_views(struct tree *tree, struct item *item, struct error *err);
+/*
+ * Before an item leaves the volume: those who have it open keep their bytes. If it is replaced, so
+ * do those who have looked it up and are about to open it, for a rename leaves no gap.
+ */
+bool stage_open_views(struct tree *tree, struct item *item, bool is_replaced, struct error *err);
 /* If it stays after all, or is stored anew. */
 void stage_drop_copies(struct item *item);
 bool stage_stream(const struct stage *stage, const struct byte_sink *sink, struct error *err);

@@ -90,7 +90,7 @@ def test_cp_grep_find_du_and_df(mnt, source):
     assert sh("grep -rlx 900 mnt/catalog | sort").out.split() == ["mnt/catalog/A/LIB/M3", "mnt/catalog/R/LIB/M3"]
     assert len(sh("find mnt -type f -name 'M?'").out.split()) == 12
     used = int(sh("df -B1 --output=used mnt | tail -1").out)
-    assert used / 4 < int(sh("du -sB1 mnt").out.split()[0]) <= used
+    assert 10 * 13030 <= int(sh("du -sB1 mnt").out.split()[0]) <= used
 
 
 def test_cp_a_between_two_mounts_keeps_the_format():
