@@ -44,11 +44,11 @@ need_packages() {
         apt-get install -qq --yes --no-install-recommends "${missing[@]}" >/dev/null
 }
 
-# Shows a command's output only if it fails.
+# Shows a command's output only if it fails, and then without ninja's progress lines.
 quietly() {
     local output
     output=$("$@" 2>&1) || {
-        echo "$output" >&2
+        sed '\|^\[[0-9]*/[0-9]*\]|d' <<<"$output" >&2
         return 1
     }
 }

@@ -14,6 +14,7 @@ enum {
     ROWS_TOP = 122,
     ROW_HEIGHT = 22,
     ROW_PITCH = 26,
+    UNDERLINE = 3, /* tells unused tracks from free ones */
     LEGEND_GAP = 20,
     LEGEND_PITCH = 18,
     SWATCH_WIDTH = 30,
@@ -159,6 +160,9 @@ static const struct area *draw_piece(const struct picture *picture, const struct
         if (!part.count)
             break;
         put_box(out, place(part, span, y, ROW_HEIGHT), fill_of(area));
+        if (area->unused)
+            put_box(out, place(part, span, y + ROW_HEIGHT - UNDERLINE, UNDERLINE),
+                    colours_of(owner)->fill);
         piece.count += part.count;
     }
     struct box box = place(piece, span, y, ROW_HEIGHT);
