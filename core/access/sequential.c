@@ -278,7 +278,7 @@ static bool close_part(struct part *part, struct position end, bool is_last, str
 
 /* Parts that the old contents reached, and the new do not, keep their space and become empty. */
 static bool empty_later_parts(const struct sequential_target *target, const struct dataset *first,
-                              size_t from, struct error *err)
+                              const struct block_source *source, size_t from, struct error *err)
 {
     for (size_t i = from; i < target->volume_count; i++) {
         struct share share = {.part.volume = target->volumes[i]};
@@ -287,7 +287,7 @@ static bool empty_later_parts(const struct sequential_target *target, const stru
         if (vtoc_find(share.part.volume, &target->name, dataset) && is_written(dataset) &&
             continues(dataset, first, i) &&
             !(volume_check_writable(share.part.volume, err) &&
-              write_share(&share, NULL, &end, err) && close_part(&share.part, end, false, err)))
+              write_share(&share, source, &end, err) && close_part(&share.part, end, false, err)))
             return false;
     }
     return true;
@@ -311,7 +311,7 @@ static bool write_shares(const struct sequential_target *target, struct dcb dcb,
             !close_part(&shares[i].part, end, i + 1 == count, err))
             return false;
     }
-    return empty_later_parts(target, &first->dataset, count, err);
+    return empty_later_parts(target, &first->dataset, source, count, err);
 }
 
 bool sequential_write(const struct sequential_target *target, struct dcb dcb,
