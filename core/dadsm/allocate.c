@@ -51,6 +51,9 @@ static bool check_request(const struct device *device, const struct attributes *
     if (is_isam(attributes) && shares)
         return fail_allocate(err, ERR_INVALID, ALLOCATE_WRONG_DSORG,
                              "an indexed sequential data set cannot be split or suballocated");
+    if (attributes->sharing.split_tracks && directory_blocks_of(attributes))
+        return fail_allocate(err, ERR_INVALID, ALLOCATE_WRONG_DSORG,
+                             "a partitioned data set cannot lie on split cylinders");
     if (space->placement == PLACE_ABSTR && (space->unit != SPACE_TRACKS || shares))
         return fail_allocate(err, ERR_INVALID, ALLOCATE_CYL_WITH_ABSTR,
                              "abstr takes a quantity in tracks, and no split or suballoc");

@@ -95,6 +95,7 @@ void chain_read(const struct table *table, size_t slot, struct dataset *dataset,
     dataset->damage = follow(table, slot, chain);
     if (!dataset->damage)
         dataset->damage = gather_extents(table, chain, declared, dataset);
+    dataset->last_block.track = dataset_track_from_recorded(dataset, dataset->last_block.track);
     if (!dataset->damage && dataset->extent_count < declared && !extents_hold_all_data(dataset))
         dataset->damage = "its DSCBs describe fewer extents than DS1NOEPV counts";
     if (dataset->damage) {

@@ -56,6 +56,14 @@ uint32_t dataset_used_tracks(const struct dataset *dataset)
     return MIN_OF(dataset->last_block.track + 1, tracks);
 }
 
+/* How far the extent's track `index` lies from its first. */
+static uint32_t offset_within(const struct extent *extent, uint32_t heads, uint32_t index)
+{
+    if (extent->type != EXTENT_SPLIT)
+        return index;
+    return index / split_width(extent) * heads + index % split_width(extent);
+}
+
 bool dataset_locate_track(const struct dataset *dataset, uint32_t relative, struct track *track)
 {
     for (size_t i = 0; i < dataset->extent_count; i++) {
@@ -65,13 +73,46 @@ bool dataset_locate_track(const struct dataset *dataset, uint32_t relative, stru
             relative -= tracks;
             continue;
         }
-        if (extent->type == EXTENT_SPLIT)
-            relative =
-                relative / split_width(extent) * dataset->heads + relative % split_width(extent);
-        *track = track_after(track_of_cchh(extent->first, dataset->heads), relative);
+        *track = track_after(track_of_cchh(extent->first, dataset->heads),
+                             offset_within(extent, dataset->heads, relative));
         return true;
     }
     return false;
+}
+
+static uint32_t recorded_tracks(const struct extent *extent, uint32_t heads)
+{
+    return track_of_cchh(extent->last, heads).number - track_of_cchh(extent->first, heads).number +
+           1;
+}
+
+uint32_t dataset_track_as_recorded(const struct dataset *dataset, uint32_t relative)
+{
+    uint32_t passed = 0;
+    for (size_t i = 0; i < dataset->extent_count; i++) {
+        const struct extent *extent = &dataset->extents[i];
+        if (relative < extent_tracks(extent, dataset->heads))
+            return passed + offset_within(extent, dataset->heads, relative);
+        relative -= extent_tracks(extent, dataset->heads);
+        passed += recorded_tracks(extent, dataset->heads);
+    }
+    return passed + relative;
+}
+
+uint32_t dataset_track_from_recorded(const struct dataset *dataset, uint32_t recorded)
+{
+    uint32_t heads = dataset->heads;
+    uint32_t passed = 0;
+    for (size_t i = 0; i < dataset->extent_count; i++) {
+        const struct extent *extent = &dataset->extents[i];
+        if (recorded < recorded_tracks(extent, heads)) {
+            uint32_t width = extent->type == EXTENT_SPLIT ? split_width(extent) : heads;
+            return passed + recorded / heads * width + MIN_OF(recorded % heads, width - 1);
+        }
+        recorded -= recorded_tracks(extent, heads);
+        passed += extent_tracks(extent, heads);
+    }
+    return passed + recorded;
 }
 
 bool dataset_is_unmovable(const struct dataset *dataset)

@@ -129,6 +129,12 @@ uint32_t dataset_tracks(const struct dataset *dataset);
 uint32_t dataset_used_tracks(const struct dataset *dataset);
 /* The volume's track for a relative one, split cylinders too. False past the last extent. */
 bool dataset_locate_track(const struct dataset *dataset, uint32_t relative, struct track *track);
+/*
+ * In DS1LSTAR the system counts every head of a split cylinder, also those of other data sets.
+ * Everywhere else here, a relative track counts only the data set's own.
+ */
+uint32_t dataset_track_as_recorded(const struct dataset *dataset, uint32_t relative);
+uint32_t dataset_track_from_recorded(const struct dataset *dataset, uint32_t recorded);
 /* Marked unmovable, or SYS1.NUCLEUS or SYS1.SVCLIB. */
 bool dataset_is_unmovable(const struct dataset *dataset);
 /* Whether it was asked for in cylinders, or with ROUND. */

@@ -84,8 +84,11 @@ enum dscb_format dscb_format(const struct dscb *dscb)
         return (enum dscb_format)(identifier - FMTID_BASE);
     if (identifier)
         return DSCB_UNKNOWN;
-    static const uint8_t NO_KEY[DSCB_KEY_SIZE];
-    return memcmp(dscb->bytes, NO_KEY, DSCB_KEY_SIZE) == 0 ? DSCB_FREE : DSCB_LEFTOVER;
+    static const uint8_t ZEROS[DSCB_DATA_SIZE];
+    if (memcmp(dscb->bytes, ZEROS, DSCB_KEY_SIZE) == 0)
+        return DSCB_FREE;
+    return memcmp(dscb->bytes + DSCB_KEY_SIZE, ZEROS, DSCB_DATA_SIZE) == 0 ? DSCB_LEFTOVER
+                                                                           : DSCB_UNKNOWN;
 }
 
 struct dscb dscb_new(enum dscb_format format)
@@ -233,10 +236,12 @@ void format1_encode(struct dscb *dscb, const struct dataset *dataset)
     bytes[DS1NOBDB] = dataset->directory_bytes;
     bytes[DS1SCALO] = dataset->space_flags;
     put_be24(bytes + DS1SCAL3, dataset->secondary);
-    put_ttr(bytes + DS1LSTAR, dataset->last_block);
+    struct ttr last = {dataset_track_as_recorded(dataset, dataset->last_block.track),
+                       dataset->last_block.record};
+    put_ttr(bytes + DS1LSTAR, last);
     put_be16(bytes + DS1TRBAL, dataset->track_balance);
     if (is_large(bytes))
-        bytes[DS1TTTHI] = (uint8_t)(dataset->last_block.track >> 16);
+        bytes[DS1TTTHI] = (uint8_t)(last.track >> 16);
 }
 
 struct dsname format1_name(const struct dscb *dscb)

@@ -28,7 +28,7 @@ enum dscb_format {
     DSCB_LARGE_FREE_SPACE,
     DSCB_EAV_DATASET,
     DSCB_EAV_ATTRIBUTES,
-    DSCB_LEFTOVER, /* no format, but a key, so the system does not take it for free */
+    DSCB_LEFTOVER, /* only a key, so the system does not take it for free */
     DSCB_UNKNOWN,
 };
 
@@ -51,7 +51,8 @@ size_t dscb_extent_capacity(enum dscb_format format);
 struct extent dscb_extent(const struct dscb *dscb, size_t index);
 void dscb_set_extent(struct dscb *dscb, size_t index, struct extent extent);
 
-/* Formats 1 and 8. Decoding sets all but the address, the geometry, the extents and `damage`. */
+/* Formats 1 and 8. DS1LSTAR is decoded as it is recorded. Decoding sets all but the address, the
+ * geometry, the extents and `damage`. */
 void format1_decode(const struct dscb *dscb, struct dataset *dataset);
 /* All but the name and extents. */
 void format1_encode(struct dscb *dscb, const struct dataset *dataset);

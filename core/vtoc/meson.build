@@ -9,7 +9,6 @@ core_sources += files(
   'flush.c',
   'format.c',
   'label.c',
-  'lists.c',
   'lists_store.c',
   'lists_survey.c',
   'ranges.c',
