@@ -1,7 +1,9 @@
 #include "tests/support/volumes.h"
 
 #include "core/service/volume/blank.h"
+#include "core/vtoc/check.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 static char *path_of(const char *serial)
@@ -54,4 +56,22 @@ struct dataset test_allocate(struct volume *volume, const char *name, const char
     assert_ok(
         transact(volume_owner(volume), dadsm_allocate(volume, &dsname, &parsed, &dataset, &err)));
     return dataset;
+}
+
+static void add_line(void *context, const struct finding *finding)
+{
+    static const char *const LEVELS[] = {"note", "repairable", "fault"};
+    struct test_report *report = context;
+    size_t used = strlen(report->text);
+    snprintf(report->text + used, sizeof report->text - used, "%s %s %s: %s\n",
+             LEVELS[finding->level], finding->object, cchhr_text(finding->address).text,
+             finding->message);
+}
+
+struct test_report test_vtoc_report(struct volume *volume)
+{
+    struct error err;
+    struct test_report report = {""};
+    assert_ok(vtoc_check(volume, &(struct findings){add_line, &report}, &err));
+    return report;
 }

@@ -22,5 +22,12 @@ struct volume *test_volume_open(struct volume_set *set, const char *serial);
 /* Allocates in a transaction of its own, with attributes such as "recfm=fb,space=trk:5". */
 struct dataset test_allocate(struct volume *volume, const char *name, const char *attributes);
 
+/* What vtoc_check finds, a line each: "note|repairable|fault OBJECT CCHHR: MESSAGE". */
+struct test_report {
+    char text[4096];
+};
+
+struct test_report test_vtoc_report(struct volume *volume);
+
 /* Runs one change as a transaction, and yields whether it committed. Needs `err` in scope. */
 #define transact(set, change) (volume_set_begin(set, &err) && volume_set_end(set, change, &err))

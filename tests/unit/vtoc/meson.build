@@ -1,1 +1,5 @@
-unit_sources += files()
+unit_sources += files(
+  'check_test.c',
+  'ranges_test.c',
+  'volume_test.c',
+)
