@@ -147,6 +147,7 @@ Test(blocks, random_changes_agree_with_a_model_and_with_the_systems_search)
     assert_sound();
 }
 
+/* The second forty are removed. */
 enum { SETTLED_NAMES = 400 };
 static size_t writes_seen;
 
@@ -176,5 +177,7 @@ Test(blocks, the_system_finds_the_other_names_after_each_write_of_a_change)
         assert_done(catalog_remove(CATALOG, &removed, PRUNE_NONE, &err));
     }
     cr_assert(writes_seen > 160);
+    rig.io = NULL;
+    rig_reopen();
     assert_sound();
 }
