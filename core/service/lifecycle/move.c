@@ -181,6 +181,18 @@ static bool keep_label_fields(const struct dataset *original, struct part *copy,
     return vtoc_update(copy->volume, &copy->dataset, err) && vtoc_flush(copy->volume, err);
 }
 
+/* The entry may have listed the target as a volume to go on to, where the copy now has the name. */
+static bool scratch_original(struct system *system, struct whereabouts *where,
+                             const struct part *copy, struct error *err)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < where->count; i++)
+        if (where->volumes[i] != copy->volume || !dsname_equal(&where->name, &copy->dataset.name))
+            where->volumes[kept++] = where->volumes[i];
+    where->count = kept;
+    return whereabouts_scratch(system, where, err);
+}
+
 bool lifecycle_move(struct system *system, struct volume *from_volume, const struct dsname *from,
                     struct volume *to_volume, const struct dsname *to, struct error *err)
 {
@@ -208,6 +220,6 @@ bool lifecycle_move(struct system *system, struct volume *from_volume, const str
     return keep_label_fields(&original.dataset, &copy, err) &&
            whereabouts_uncatalog(system, &where, err) &&
            entry_follow(system, &where, to, &volumes, CATALOG_IF_ABLE, err) &&
-           whereabouts_scratch(system, &where, err) &&
+           scratch_original(system, &where, &copy, err) &&
            (!renames_passwords || protect_finish_rename(system->volumes, from, err));
 }

@@ -230,6 +230,37 @@ Test(lifecycle, a_move_gathers_the_parts_of_a_multivolume_data_set)
     assert_blocks(&(struct part){rig.volumes[0], rig_dataset(0, "A")}, (struct ttr){0, 1}, 50);
 }
 
+Test(lifecycle, a_move_to_a_listed_volume_that_the_data_never_reached_keeps_the_copy)
+{
+    assert_done(create(0, "A", "volume=vol002:vol003") && fill(1, "A", 3));
+    assert_done(move(1, "A", 2, "A"));
+    cr_assert(!rig_has(1, "A") && !is_cataloged(1, "A") && is_cataloged(2, "A"));
+    assert_blocks(&(struct part){rig.volumes[2], rig_dataset(2, "A")}, (struct ttr){0, 1}, 3);
+}
+
+Test(lifecycle, a_move_keeps_the_user_labels_and_the_dates)
+{
+    static const uint8_t LABEL[80] = {0xE4, 0xC8, 0xD3, 0xF1, 0x77};
+    struct attributes attributes = {.user_labels = true, .expires = {2001, 5}};
+    struct track_image image = {0};
+    struct record record;
+    assert_done(lifecycle_create(&rig.system, rig.volumes[0], name_of("A"), &attributes,
+                                 CATALOG_IF_ABLE, &err));
+    struct cchh at = rig_dataset(0, "A").user_labels.first;
+    track_image_format(&image, at);
+    track_image_append(&image, 1, LABEL, 4, LABEL, sizeof LABEL);
+    assert_done(
+        image_write_track(volume_image(rig.volumes[0]), track_of_cchh(at, 19), &image, &err));
+    assert_done(move(0, "A", 1, "A"));
+    struct dataset moved = rig_dataset(1, "A");
+    cr_assert(moved.has_user_labels && moved.expires.year == 2001 && moved.expires.day == 5);
+    assert_ok(image_read_track(volume_image(rig.volumes[1]),
+                               track_of_cchh(moved.user_labels.first, 19), &image, &err));
+    cr_assert(track_image_find(&image, 1, &record));
+    cr_assert_arr_eq(record.data, LABEL, sizeof LABEL);
+    track_image_free(&image);
+}
+
 Test(lifecycle, a_moved_library_keeps_its_members_and_aliases)
 {
     struct library *library;
