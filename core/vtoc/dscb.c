@@ -1,6 +1,7 @@
 #include "core/vtoc/dscb.h"
 
 #include "core/base/bytes.h"
+#include "core/vtoc/ranges.h"
 
 #include <string.h>
 
@@ -42,6 +43,7 @@ enum {
     DS4NOATK = 56,
     DS4VTOCI = 58,
     DS4NOEXT = 59,
+    DS4DEVAC = 61,
     DS4DSCYL = 62,
     DS4DSTRK = 64,
     DS4DEVTK = 66,
@@ -298,6 +300,7 @@ struct format4 format4_decode(const struct dscb *dscb)
         .free_dscbs = get_be16(bytes + DS4DSREC),
         .next_alternate = get_cchh(bytes + DS4HCCHH),
         .alternates_left = get_be16(bytes + DS4NOATK),
+        .alternates_at_first = bytes[DS4DEVAC],
         .indicators = bytes[DS4VTOCI],
         .cylinders = get_be16(bytes + DS4DSCYL),
         .heads = get_be16(bytes + DS4DSTRK),
@@ -318,6 +321,7 @@ void format4_encode(struct dscb *dscb, const struct format4 *format4)
     put_be16(bytes + DS4DSREC, format4->free_dscbs);
     put_cchh(bytes + DS4HCCHH, format4->next_alternate);
     put_be16(bytes + DS4NOATK, format4->alternates_left);
+    bytes[DS4DEVAC] = format4->alternates_at_first;
     bytes[DS4VTOCI] = format4->indicators;
     put_be16(bytes + DS4DSCYL, format4->cylinders);
     put_be16(bytes + DS4DSTRK, format4->heads);
@@ -350,8 +354,9 @@ bool format4_has_cut_overhead(const struct format4 *format4, const struct device
 
 struct space_entry space_entry_of_range(struct track_range range, uint32_t heads)
 {
-    return (struct space_entry){(uint16_t)range.first.number, (uint16_t)(range.count / heads),
-                                (uint8_t)(range.count % heads)};
+    uint32_t cylinders = range_whole_cylinders(range, heads);
+    return (struct space_entry){(uint16_t)range.first.number, (uint16_t)cylinders,
+                                (uint8_t)(range.count - cylinders * heads)};
 }
 
 struct space_entry dscb_space_entry(const struct dscb *dscb, size_t index)

@@ -92,6 +92,7 @@ struct format4 {
     uint16_t free_dscbs;
     struct cchh next_alternate;
     uint16_t alternates_left;
+    uint8_t alternates_at_first;
     uint8_t indicators;
     uint16_t cylinders;
     uint16_t heads;
@@ -113,8 +114,8 @@ bool format4_has_cut_overhead(const struct format4 *format4, const struct device
 /* An entry of a format-5 or format-6 DSCB. All zero means unused. */
 struct space_entry {
     uint16_t first_track;
-    uint16_t cylinders;
-    uint8_t rest; /* format 5: further tracks; format 6: the data sets that share it */
+    uint16_t cylinders; /* only whole ones: the system hands these out as cylinders */
+    uint8_t rest;       /* format 5: further tracks; format 6: the data sets that share it */
 };
 
 enum { SPACE_ENTRIES_PER_DSCB = 26, SPACE_ENTRY_MAX_TRACKS = 65536 };

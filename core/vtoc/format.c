@@ -65,6 +65,7 @@ static struct dscb new_format4(const struct volume_layout *layout)
         .extent = extent_of_range(EXTENT_DATA, (struct track_range){{1}, layout->vtoc_tracks},
                                   device->heads),
     };
+    format4.alternates_at_first = (uint8_t)format4.alternates_left;
     format4_set_device(&format4, device);
     struct dscb dscb = dscb_new(DSCB_VTOC);
     format4_encode(&dscb, &format4);

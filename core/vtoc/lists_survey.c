@@ -86,8 +86,13 @@ static void judge_free_space(struct judge *judge)
         struct space_entry entry = listed_entry(judge->table, &survey->format5s, i);
         struct track_range range = {{entry.first_track},
                                     entry.cylinders * judge->table->heads + entry.rest};
+        size_t slot = survey->format5s.items[i / SPACE_ENTRIES_PER_DSCB];
         if (range.count)
-            judge_offer(judge, survey->format5s.items[i / SPACE_ENTRIES_PER_DSCB], range, &offered);
+            judge_offer(judge, slot, range, &offered);
+        if (entry.cylinders > range_whole_cylinders(range, judge->table->heads))
+            report(judge, slot,
+                   "the free extent at track %u counts a cylinder that is not wholly free",
+                   entry.first_track);
     }
     if (survey->stale) {
         range_list_free(&offered);

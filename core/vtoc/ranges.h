@@ -16,6 +16,14 @@ static inline uint32_t range_end(struct track_range range)
     return range.first.number + range.count;
 }
 
+/* The cylinders that lie wholly within it. */
+static inline uint32_t range_whole_cylinders(struct track_range range, uint32_t heads)
+{
+    uint32_t first = (range.first.number + heads - 1) / heads;
+    uint32_t end = range_end(range) / heads;
+    return end > first ? end - first : 0;
+}
+
 void range_list_add(struct range_list *list, struct track_range range);
 /* Tracks that are not in the list are passed over. */
 void range_list_remove(struct range_list *list, struct track_range range);

@@ -251,7 +251,7 @@ struct free_space volume_free_space(const struct volume *volume)
 {
     const struct range_list *list = &volume->survey.free;
     uint32_t heads = volume->table.heads;
-    uint32_t largest = 0;
+    struct track_range largest = {{0}, 0};
     struct free_space space = {
         .extents = (uint32_t)list->count,
         .free_dscbs = (uint32_t)volume->table.free_count,
@@ -259,11 +259,12 @@ struct free_space volume_free_space(const struct volume *volume)
     };
     for (size_t i = 0; i < list->count; i++) {
         space.total_tracks += list->items[i].count;
-        space.cylinders += list->items[i].count / heads;
-        largest = MAX_OF(largest, list->items[i].count);
+        space.cylinders += range_whole_cylinders(list->items[i], heads);
+        if (list->items[i].count > largest.count)
+            largest = list->items[i];
     }
     space.tracks = space.total_tracks - space.cylinders * heads;
-    space.largest_cylinders = largest / heads;
-    space.largest_tracks = largest % heads;
+    space.largest_cylinders = range_whole_cylinders(largest, heads);
+    space.largest_tracks = largest.count - space.largest_cylinders * heads;
     return space;
 }

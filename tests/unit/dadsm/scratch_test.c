@@ -107,6 +107,6 @@ Test(inquiry, lspace_sums_cylinders_and_tracks_apart)
     leave_gaps((uint32_t[]){18, 40, 17, 0});
     struct free_space space = dadsm_lspace(volume);
     struct field_text text = free_space_text(&space);
-    cr_assert_str_eq(text.text, "SPACE=0002,0037,0003/0002,0002");
+    cr_assert_str_eq(text.text, "SPACE=0001,0056,0003/0001,0021");
     cr_assert_eq(space.total_tracks, 75);
 }

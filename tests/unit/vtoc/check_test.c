@@ -45,6 +45,7 @@ Test(damage, counts_and_chains_that_can_be_derived_are_repaired)
         {2, 6, "0012", "19 tracks are neither in use nor free"},
         {2, 6, "0014", "runs past the end of the volume"},
         {2, 4, "000C000001000D001306", "out of order or not merged"},
+        {2, 4, "000C000100001F001207", "at track 12 counts a cylinder that is not wholly free"},
         {2, 135, "0000000102", "the format-5 chain loops"},
         {9, 44, "F3", "repairable VTOC 0000000109: nothing points at this format-3 DSCB"},
         {9, 44, "F5", "nothing points at this format-5 DSCB"},

@@ -32,7 +32,7 @@ Test(volume, alternate_cylinders_are_no_free_space)
 {
     use_volume((struct test_volume){.cylinders = 411, .format = IMAGE_CCKD});
     cr_assert_eq(volume_tracks(volume), 404 * 19);
-    assert_bytes(1, 52, "01940000008500010000019B");
+    assert_bytes(1, 52, "01940000008500010085019B");
     assert_sound();
 }
 
@@ -59,6 +59,13 @@ Test(volume, the_format_5_chain_grows_and_shrinks)
     assert_sound();
     assert_ok(allocate("A", "space=trk:1"));
     assert_bytes(2, 135, "0000000000");
+    assert_sound();
+}
+
+Test(volume, a_format_5_counts_only_cylinders_that_are_wholly_free)
+{
+    leave_gaps((uint32_t[]){30, 56, 0});
+    assert_bytes(2, 4, "000600001E0025000212");
     assert_sound();
 }
 
