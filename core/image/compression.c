@@ -12,7 +12,7 @@
 #include <zlib.h>
 #endif
 
-enum { METHOD_MASK = 0x03, SHORTEST_WORTH_COMPRESSING = 512, DEFLATE_LEVEL = 5 };
+enum { METHOD_MASK = 0x03, SHORTEST_WORTH_COMPRESSING = 512, DEFLATE_LEVEL = 4 };
 
 struct codec {
     struct codec *next;
