@@ -146,9 +146,7 @@ static enum write_kind kind_of_write(const struct ckd *ckd, struct range track, 
 {
     if (!ranges_contain(&ckd->spare, track))
         return WRITE_LIVE;
-    if (ranges_contain(&ckd->written, track))
-        return WRITE_SPARE;
-    return bulk && ranges_contain(&ckd->taken_now, track) ? WRITE_FRESH : WRITE_WHOLE;
+    return bulk && ranges_contain(&ckd->taken_now, track) ? WRITE_FRESH : WRITE_SPARE;
 }
 
 static bool stage_track(struct container *self, const struct track_write *write, bool bulk,
@@ -157,23 +155,25 @@ static bool stage_track(struct container *self, const struct track_write *write,
     struct ckd *ckd = self->state;
     struct range track = range_at(write->track.number, 1);
     enum write_kind kind = kind_of_write(ckd, track, bulk);
+    bool rewritten = ranges_contain(&ckd->written, track);
     if (kind != WRITE_LIVE) {
         if (!ranges_contain(&ckd->zoned, track) && !open_zones(self, track.start, err))
             return false;
         ranges_add(&ckd->written, track);
     }
-    const struct buffer *contents = &write->contents.buffer;
     struct place place = place_of(self, track.start);
-    if (kind == WRITE_WHOLE)
-        return journal_stage(&self->journal, place.file, place.offset, contents->bytes,
-                             contents->length, kind, err);
-    /* The whole slot: that wipes what a longer track left, and lets neighbours join in one write.
-     */
     size_t size = self->header.track_size;
+    size_t length = write->contents.buffer.length;
+    /* Padding wipes what a longer track left, and lets neighbours join in one write. */
     uint8_t *slot = buffer_reserve(&ckd->slot, size);
-    memcpy(slot, contents->bytes, contents->length);
-    memset(slot + contents->length, 0, size - contents->length);
-    return journal_stage(&self->journal, place.file, place.offset, slot, size, kind, err);
+    memcpy(slot, write->contents.buffer.bytes, length);
+    if (kind != WRITE_SPARE || rewritten)
+        memset(slot + length, 0, size - length);
+    if (kind != WRITE_SPARE)
+        return journal_stage(&self->journal, place.file, place.offset, slot, size, kind, err);
+    return journal_stage(&self->journal, place.file, place.offset, slot, length, kind, err) &&
+           (!rewritten || journal_stage(&self->journal, place.file, place.offset + length,
+                                        slot + length, size - length, WRITE_PADDING, err));
 }
 
 static bool stage(struct container *self, const struct track_write *writes, size_t count, bool bulk,

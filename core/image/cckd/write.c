@@ -146,7 +146,7 @@ static bool store_track(struct container *self, struct packed_track *packed, boo
         (struct cckd_entry){place.start, (uint16_t)length, (uint16_t)range_length(place)};
     cckd->space.imbedded += range_length(place) - length;
     return journal_stage(&self->journal, TOP, place.start, packed->stored.bytes, length,
-                         bulk ? WRITE_FRESH : WRITE_WHOLE, err);
+                         bulk ? WRITE_FRESH : WRITE_SPARE, err);
 }
 
 static bool read_l1_entry(struct container *self, uint32_t index, uint64_t *table,
@@ -173,7 +173,7 @@ static bool find_or_make_l2(struct container *self, uint32_t index, uint64_t *ta
     struct range place;
     cckd_fill_l2(header, bytes, cckd_implied_entry(*table, header->null_form));
     if (!take_space(self, cckd_l2_size(header), true, &place, err) ||
-        !journal_stage(&self->journal, TOP, place.start, bytes, cckd_l2_size(header), WRITE_WHOLE,
+        !journal_stage(&self->journal, TOP, place.start, bytes, cckd_l2_size(header), WRITE_SPARE,
                        err))
         return false;
     *table = place.start;
@@ -232,7 +232,7 @@ static bool stage_free_table(struct container *self, bool moved, struct error *e
     uint8_t *bytes = memset(buffer_reserve(&cckd->scratch, length), 0, length);
     cckd_put_free_table(header, bytes, &space->free);
     return journal_stage(&self->journal, TOP, space->table.start, bytes, length,
-                         moved ? WRITE_WHOLE : WRITE_LIVE, err);
+                         moved ? WRITE_SPARE : WRITE_LIVE, err);
 }
 
 static void cut_tail(struct container *self)

@@ -10,10 +10,10 @@
 enum { MAX_IMAGE_FILES = 27 };
 
 enum write_kind {
-    WRITE_LIVE,  /* the bytes may have been in use at the epoch's start */
-    WRITE_SPARE, /* they were free then, so no sync need come first */
-    WRITE_WHOLE, /* as WRITE_SPARE, and bytes that stay the same are logged too */
-    WRITE_FRESH, /* they are free now as well, so the old ones are not even read */
+    WRITE_LIVE,    /* the bytes may have been in use at the epoch's start */
+    WRITE_SPARE,   /* they were free then, so no sync need come first */
+    WRITE_FRESH,   /* they are free now as well, so the old ones are not even read */
+    WRITE_PADDING, /* as WRITE_SPARE, and nothing will depend on them */
 };
 
 struct staged_write {

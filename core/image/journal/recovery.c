@@ -39,7 +39,7 @@ static bool is_our_file(const struct recovery *recovery, size_t index,
     if (now->first_sector_hash != then->first_sector_hash || now->modified > latest)
         return false;
     /* An older time is a backup that was put back, unless the power cut lost the newer one. */
-    return now->modified >= then->modified || recovery->same_boot ||
+    return now->modified >= then->modified ||
            (now->inode == then->inode &&
             nanoseconds_of(journal->files[index].seen.st_ctim) <= latest);
 }

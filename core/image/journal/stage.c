@@ -105,7 +105,11 @@ bool journal_stage(struct journal *journal, size_t file, uint64_t offset, const 
         struct range page = first_page_of(rest);
         rest.start = page.end;
         struct range part = {page.start - offset, page.end - offset};
-        if ((kind == WRITE_LIVE || kind == WRITE_SPARE) && !narrow(old, bytes, &part))
+        /* A later write to spare bytes may reach the disk before its record. Recovery can notice
+         * that only if they are all logged, also those that happen to be right already. */
+        bool whole =
+            (kind == WRITE_SPARE || kind == WRITE_FRESH) && !ranges_contain(&state->logged, page);
+        if (!whole && !narrow(old, bytes, &part))
             continue;
         struct range place = {offset + part.start, offset + part.end};
         if (kind == WRITE_LIVE && !ranges_contain(&state->logged, place)) {

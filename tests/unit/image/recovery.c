@@ -72,6 +72,32 @@ Test(recovery, a_commit_that_did_not_reach_the_disk_takes_the_epoch_back)
     cr_assert(strstr(logged(), "as it was at the last sync"));
 }
 
+Test(recovery, a_write_that_reached_the_disk_before_its_record_takes_the_epoch_back)
+{
+    struct error err;
+    struct track_image track = {0};
+    struct powercut *cut = powercut_new();
+    make_image("a.img", IMAGE_CKD, 30, 20);
+    struct opened opened = open_with(powercut_io(cut), "a.img", WRITING);
+    commit(opened, 1, 1, 2);
+    make_track(&track, 200, 0);
+    for (uint8_t number = 1; number <= 2; number++) {
+        assert_ok(image_set_begin(opened.set, &err));
+        image_note_taken(opened.image, (struct track_range){{200}, number == 1});
+        track_image_append(&track, number, NULL, 0, NULL, number == 1 ? 10 : 3800);
+        assert_ok(image_write_track(opened.image, (struct track){200}, &track, &err));
+        assert_ok(image_set_commit(opened.set, &err));
+    }
+    size_t step = powercut_steps(cut);
+    image_set_free(opened.set);
+    track_image_free(&track);
+    powercut_crash(cut, step, CRASH_KILL, 0);
+    /* Within a record of zeros, which was written over zeros. */
+    patch_file("a.img", FIRST_SLOT + 200 * TRACK_SIZE + 2000, "early", 5);
+    powercut_reboot(cut);
+    assert_recovers(cut, "a.img", 1);
+}
+
 Test(recovery, an_image_that_was_moved_with_its_journal_is_recovered)
 {
     struct powercut *cut = kill_in_a_transaction();
