@@ -153,8 +153,12 @@ static bool create(struct tree *tree, struct node *folder, const char *name, int
         return false;
     target.found = FOUND_FILE;
     *node = node_take(tree, &target);
-    if (!is_new)
-        return open_node(tree, *node, flags, handle, err);
+    if (!is_new) {
+        bool is_open = open_node(tree, *node, flags, handle, err);
+        if (!is_open)
+            node_release(tree, *node, 1);
+        return is_open;
+    }
     note_spelling(target.item);
     *handle = new_handle(tree, *node, flags);
     start_afresh(tree, *handle, spool_new());
@@ -164,12 +168,8 @@ static bool create(struct tree *tree, struct node *folder, const char *name, int
 bool tree_create(struct tree *tree, struct node *folder, const char *name, int flags,
                  struct node **node, struct handle **handle, struct error *err)
 {
-    *node = NULL;
     tree_enter(tree);
-    bool ok = tree_leave(tree, create(tree, folder, name, flags, node, handle, err));
-    if (!ok && *node)
-        tree_forget(tree, *node, 1);
-    return ok;
+    return tree_leave(tree, create(tree, folder, name, flags, node, handle, err));
 }
 
 static size_t available(uint64_t size, uint64_t offset, size_t wanted)
@@ -333,7 +333,7 @@ bool tree_flush(struct tree *tree, struct handle *handle, struct error *err)
     handle->is_redirected |= !handle->stage;
     if (!has_work(handle))
         return tree_leave(tree, check_not_failed(handle, err));
-    tree_leave(tree, true);
+    tree_unlock(tree);
     tree_enter_to_change(tree);
     return tree_leave(tree, flush(tree, handle, err));
 }
@@ -350,7 +350,7 @@ void tree_put_off_flush(struct tree *tree, struct handle *handle)
 {
     tree_enter(tree);
     handle->is_redirected = true;
-    tree_leave(tree, true);
+    tree_unlock(tree);
 }
 
 bool tree_close(struct tree *tree, struct handle *handle, struct error *err)
@@ -358,7 +358,7 @@ bool tree_close(struct tree *tree, struct handle *handle, struct error *err)
     bool ok = true;
     tree_enter(tree);
     if (has_work(handle)) {
-        tree_leave(tree, true);
+        tree_unlock(tree);
         tree_enter_to_change(tree);
         ok = flush(tree, handle, err);
     }
@@ -390,7 +390,7 @@ bool tree_put(struct tree *tree, struct node *folder, const char *name, struct s
     start_afresh(tree, handle, spool);
     if (is_temporary)
         item_drop(tree, node->item);
-    tree_leave(tree, true);
+    tree_unlock(tree);
     bool ok = tree_close(tree, handle, err);
     tree_forget(tree, node, 1);
     return ok && (!is_temporary ||

@@ -155,11 +155,18 @@ struct tree {
     struct error sync_failure;
 };
 
-/* Every public call lies between one of the first two and tree_leave. */
+/* Every public call lies between one of the first two and tree_unlock or tree_leave. */
 void tree_enter(struct tree *tree);
 void tree_enter_to_change(struct tree *tree);
+void tree_unlock(struct tree *tree);
+
 /* Yields `ok`. */
-bool tree_leave(struct tree *tree, bool ok);
+static inline bool tree_leave(struct tree *tree, bool ok)
+{
+    tree_unlock(tree);
+    return ok;
+}
+
 /* Around long reads, so that other calls go on. The volumes cannot change meanwhile. */
 void tree_step_aside(struct tree *tree);
 void tree_step_back(struct tree *tree);

@@ -176,7 +176,7 @@ void tree_open_folder(struct tree *tree, struct node *folder)
 {
     tree_enter(tree);
     folder->open_count++;
-    tree_leave(tree, true);
+    tree_unlock(tree);
     tree_hold(tree, folder);
 }
 
@@ -184,6 +184,6 @@ void tree_close_folder(struct tree *tree, struct node *folder)
 {
     tree_enter(tree);
     folder->open_count--;
-    tree_leave(tree, true);
+    tree_unlock(tree);
     tree_forget(tree, folder, 1);
 }

@@ -222,12 +222,11 @@ void tree_hold(struct tree *tree, struct node *node)
 {
     tree_enter(tree);
     node->references++;
-    tree_leave(tree, true);
+    tree_unlock(tree);
 }
 
-void tree_forget(struct tree *tree, struct node *node, uint64_t references)
+void node_release(struct tree *tree, struct node *node, uint64_t references)
 {
-    tree_enter(tree);
     if (node != tree->root && (node->references -= references) == 0) {
         struct item *item = node->item;
         if (node->place) {
@@ -237,6 +236,12 @@ void tree_forget(struct tree *tree, struct node *node, uint64_t references)
         }
         item_release(tree, item);
     }
+}
+
+void tree_forget(struct tree *tree, struct node *node, uint64_t references)
+{
+    tree_enter(tree);
+    node_release(tree, node, references);
     tree_leave(tree, true);
 }
 
@@ -251,7 +256,7 @@ char *tree_link_target(struct tree *tree, struct node *node)
 {
     tree_enter(tree);
     char *target = string_copy(node->kind == NODE_LINK ? node->place->link_target : "");
-    tree_leave(tree, true);
+    tree_unlock(tree);
     return target;
 }
 

@@ -7,6 +7,7 @@
 struct node *node_new_root(struct tree *tree, struct volume *volume);
 /* The node for something that was found, with one more reference. */
 struct node *node_take(struct tree *tree, const struct target *target);
+void node_release(struct tree *tree, struct node *node, uint64_t references);
 /* Resolves the name again after a change, and takes its node. */
 bool node_take_named(struct tree *tree, struct node *folder, const char *name, struct node **node,
                      struct error *err);
@@ -20,4 +21,4 @@ ino_t node_inode(struct tree *tree, const struct node *node);
 
 void node_free_view(struct node *node);
 void nodes_free(struct tree *tree);
-void handle_free(void *handle);
+void handle_free(void *argument);

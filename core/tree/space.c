@@ -35,7 +35,7 @@ void tree_statfs(struct tree *tree, struct node *node, struct statvfs *status)
     }
     status->f_bavail = status->f_bfree;
     status->f_favail = status->f_ffree;
-    tree_leave(tree, true);
+    tree_unlock(tree);
 }
 
 static bool extend_to_hold(const struct identity *identity, uint64_t size, struct error *err)

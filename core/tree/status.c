@@ -36,7 +36,7 @@ void tree_describe(struct tree *tree, struct node *node, struct description *des
 {
     tree_enter(tree);
     status_describe(tree, node, description);
-    tree_leave(tree, true);
+    tree_unlock(tree);
 }
 
 static struct timespec time_of(const struct tree *tree, const struct item *item,
@@ -123,7 +123,7 @@ void tree_stat(struct tree *tree, struct node *node, struct stat *status)
         .st_mtim = time,
         .st_ctim = time,
     };
-    tree_leave(tree, true);
+    tree_unlock(tree);
 }
 
 bool status_is_being_written(const struct node *node)
@@ -174,5 +174,5 @@ void tree_set_permissions(struct tree *tree, struct node *node, mode_t permissio
         node->item->has_permissions = true;
         node->item->permissions = permissions & ACCESSPERMS;
     }
-    tree_leave(tree, true);
+    tree_unlock(tree);
 }

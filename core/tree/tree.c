@@ -96,11 +96,10 @@ void tree_enter_to_change(struct tree *tree)
     pthread_mutex_lock(&tree->state_lock);
 }
 
-bool tree_leave(struct tree *tree, bool ok)
+void tree_unlock(struct tree *tree)
 {
     pthread_mutex_unlock(&tree->state_lock);
     pthread_rwlock_unlock(&tree->tracks_lock);
-    return ok;
 }
 
 void tree_step_aside(struct tree *tree)

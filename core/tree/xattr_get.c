@@ -109,7 +109,7 @@ static void offer_all(struct tree *tree, struct node *node, struct query *query)
 {
     struct description description;
     struct error ignored;
-    if (node->place && node->place->is_top && query->wanted)
+    if (tree_type(node) == S_IFDIR && node->place->is_top && query->wanted)
         offer_state(tree, query);
     if (node->kind == NODE_VOLUME)
         offer(query, "user.volser", volser_text(volume_serial(node->place->volume)).text);
@@ -129,7 +129,7 @@ bool tree_get_xattr(struct tree *tree, struct node *node, const char *name, stru
     if (strncmp(name, "user.", strlen("user.")) == 0) {
         tree_enter(tree);
         offer_all(tree, node, &query);
-        tree_leave(tree, true);
+        tree_unlock(tree);
     }
     return query.is_found || fail(err, ERR_NO_ATTRIBUTE, "there is no attribute %s", name);
 }
@@ -138,7 +138,7 @@ void tree_list_xattrs(struct tree *tree, struct node *node, struct buffer *names
 {
     tree_enter(tree);
     offer_all(tree, node, &(struct query){NULL, names, false});
-    tree_leave(tree, true);
+    tree_unlock(tree);
 }
 
 struct field_text ispf_time_text(time_t time)
