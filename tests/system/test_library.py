@@ -170,8 +170,12 @@ BAD_FILES = {
     "is no XMIT file": b"just some text\n",
     "cut short": text_library()[:50000],
     "holds a PDSE": library_file([("A", [cards("A")])], FB, 80, 80, flags=0x41),
-    "member A: TTR 000901 names no block": library_file([("A", [b"a"], ttr(8, 0) + b"\0", 1)], U, 0, 80),
-    "member OVERLAY: a block of 20000 bytes does not fit": library_file([("OVERLAY", [bytes(20000)])], U, 0, 32760),
+    "member A: TTR 000901 names no block": library_file(
+        [("A", [b"a"], ttr(8, 0) + b"\0", 1)], U, 0, 80
+    ),
+    "member OVERLAY: a block of 20000 bytes does not fit": library_file(
+        [("OVERLAY", [bytes(20000)])], U, 0, 32760
+    ),
     "has 81 bytes, but LRECL is 80": sequential_file([bytes(81)], FB, 80, 800),
     "give another name": sequential_file([], FB, 80, 800, name="9BAD"),
     "tracks": sequential_file([bytes(13000)] * 400, U, 0, 13000),
@@ -203,7 +207,8 @@ def test_compress_gives_back_the_gaps_and_keeps_load_modules_whole():
     Path("filler").write_bytes(b"\x01\x02")
     dasdfs("put", image, "filler", "SENT.LOAD(FILLER)")
     expected = DataSet(image, "SENT.LOAD").members()
-    assert dasdfs("compress", image, "SENT.LOAD").out == "SENT.LOAD: 3 of 20 tracks in use, 4 before\n"
+    report = dasdfs("compress", image, "SENT.LOAD").out
+    assert report == "SENT.LOAD: 3 of 20 tracks in use, 4 before\n"
     assert_valid(image)
     assert DataSet(image, "SENT.LOAD").members() == expected
     before = digest(image)

@@ -70,7 +70,7 @@ def ttr(member, block):
 
 
 def library_file(members, recfm, lrecl, blksize, name="SENT.LIB", flags=0):
-    """A member is (name, blocks, user data, TTRs in it); an alias has its member's index for blocks."""
+    """A member is (name, blocks, user data, TTR count). An alias's blocks are a member's index."""
     directory, data = [], []
     for index, member in enumerate(members):
         member_name, blocks, user, ttrs = member + (b"", 0)[len(member) - 2 :]
@@ -107,7 +107,8 @@ def overlay_library(text_size=5000):
     blocks = [bytes([number]) * text_size for number in range(5)]
     blocks.append(ttr(1, 2) + b"\0" + ttr(1, 4) + b"\0")
     user = ttr(1, 1) + b"\0" + ttr(1, 5) + b"\x02" + b"\x22" + bytes(15)
-    members = [("FILLER", [bytes(text_size)] * 3), ("OVERLAY", blocks, user, 2), ("OVLIAS", 1, user, 2)]
+    filler = [bytes(text_size)] * 3
+    members = [("FILLER", filler), ("OVERLAY", blocks, user, 2), ("OVLIAS", 1, user, 2)]
     return library_file(members, U, 0, 32760, "SENT.LOAD")
 
 

@@ -24,12 +24,19 @@ static bool inspect_block(void *context, const struct block *block, struct error
     return true;
 }
 
+/* A TTR outside the extents has no address, so its finding takes the DSCB's. */
+static struct cchhr address_of(const struct part *part, struct ttr ttr)
+{
+    struct cchhr address = part_address(part, ttr);
+    return cchhr_is_none(address) ? part->dataset.address : address;
+}
+
 static void report_member(const struct library *library, const struct stretch *stretch,
                           const struct inspection *inspection, const struct findings *findings)
 {
     const struct part *part = &library->part;
     struct member_text object = member_text(library, stretch_name(stretch));
-    struct cchhr start = part_address(part, stretch->start);
+    struct cchhr start = address_of(part, stretch->start);
     if (stretch->state != STRETCH_SOUND)
         findings_add(findings, FINDING_FAULT, object.text, start, "%s", stretch->why.message);
     else if (!stretch->has_mark)
@@ -39,7 +46,7 @@ static void report_member(const struct library *library, const struct stretch *s
     bool is_module = stretch->families[0]->names[0]->ttr_count;
     if (inspection->has_misfit)
         findings_add(findings, is_module ? FINDING_NOTE : FINDING_FAULT, object.text,
-                     part_address(part, inspection->misfit), "%s", inspection->why.message);
+                     address_of(part, inspection->misfit), "%s", inspection->why.message);
 }
 
 /* Sets *end to the last record of the last member that is sound, if that lies later. */
@@ -68,7 +75,7 @@ static void check_entries(const struct library *library, const struct findings *
         const struct member *entry = library_at(library, i);
         if (entry_pointer_count(entry) < entry->ttr_count)
             findings_add(findings, FINDING_FAULT, member_text(library, &entry->name).text,
-                         part_address(&library->part, entry->start),
+                         address_of(&library->part, entry->start),
                          "its entry counts %u TTRs, but has only %u bytes of user data",
                          entry->ttr_count, entry->user_data_length);
     }
@@ -110,7 +117,7 @@ static bool examine(struct library *library, const struct findings *findings, bo
         if (err->kind != ERR_DAMAGED && err->kind != ERR_TOO_LARGE)
             return false;
         findings_add(findings, FINDING_FAULT, member_text(library, NULL).text,
-                     part_address(part, library->directory.fault), "%s", err->message);
+                     address_of(part, library->directory.fault), "%s", err->message);
         directory_free(&library->directory);
     }
     if (!library->directory.count)

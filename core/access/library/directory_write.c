@@ -78,34 +78,66 @@ static void note_packing(struct directory *directory, size_t block, const struct
     }
 }
 
-/* Writes those of the rewrite's blocks that share a track with block *next of it. */
+/* Writes the rewrite's blocks from `first` to before `end`, which share a track. */
 static bool write_track(struct directory *directory, const struct roster *roster,
-                        const struct part *part, const struct rewrite *rewrite, size_t *next,
-                        struct track_image *contents, struct error *err)
+                        const struct part *part, const struct rewrite *rewrite, size_t first,
+                        size_t end, struct track_image *contents, struct error *err)
 {
     const struct directory_block *blocks = directory->blocks + rewrite->first_block;
-    uint32_t relative = blocks[*next].address.track;
     struct image *image = volume_image(part->volume);
     struct track track;
-    if (!dataset_locate_track(&part->dataset, relative, &track))
-        return fail(err, ERR_DAMAGED, "directory track %u lies outside the extents", relative);
+    if (!dataset_locate_track(&part->dataset, blocks[first].address.track, &track))
+        return fail(err, ERR_DAMAGED, "the directory reaches outside the extents");
     if (!image_read_track(image, track, contents, err))
         return false;
 
     size_t cursor = 0;
     struct record record;
-    while (*next < rewrite->count && blocks[*next].address.track == relative) {
+    for (size_t next = first; next < end;) {
         if (!track_image_next(contents, &cursor, &record))
             return fail(err, ERR_DAMAGED, "directory block %zu is not on its track",
-                        rewrite->first_block + *next + 1);
-        if (record.address.record != blocks[*next].address.record ||
+                        rewrite->first_block + next + 1);
+        if (record.address.record != blocks[next].address.record ||
             record.key_length != DIRECTORY_KEY_SIZE || record.data_length != DIRECTORY_BLOCK_SIZE)
             continue;
-        entries_encode(roster->entries, &rewrite->packings[*next], record.key, record.data);
-        note_packing(directory, rewrite->first_block + *next, &rewrite->packings[*next]);
-        ++*next;
+        entries_encode(roster->entries, &rewrite->packings[next], record.key, record.data);
+        note_packing(directory, rewrite->first_block + next, &rewrite->packings[next]);
+        next++;
     }
-    return image_write_track(image, track, contents, err);
+    return image_set_barrier(volume_set_images(volume_owner(part->volume)), err) &&
+           image_write_track(image, track, contents, err);
+}
+
+static bool moves_entries_later(const struct directory *directory, const struct rewrite *rewrite)
+{
+    int order = 0;
+    for (size_t i = 0; !order && i < rewrite->count; i++)
+        order = name_compare(&rewrite->packings[i].key,
+                             &directory->blocks[rewrite->first_block + i].key);
+    return order < 0;
+}
+
+/* An entry reaches its new track before it leaves the old one, so a kill hides no member. */
+static bool write_tracks(struct directory *directory, const struct roster *roster,
+                         const struct part *part, const struct rewrite *rewrite, struct error *err)
+{
+    const struct directory_block *blocks = directory->blocks + rewrite->first_block;
+    bool is_backward = moves_entries_later(directory, rewrite);
+    struct track_image contents = {0};
+    bool ok = true;
+    for (size_t done = 0; ok && done < rewrite->count;) {
+        size_t first = is_backward ? rewrite->count - done - 1 : done;
+        size_t end = first + 1;
+        uint32_t track = blocks[first].address.track;
+        while (first > 0 && blocks[first - 1].address.track == track)
+            first--;
+        while (end < rewrite->count && blocks[end].address.track == track)
+            end++;
+        ok = write_track(directory, roster, part, rewrite, first, end, &contents, err);
+        done += end - first;
+    }
+    track_image_free(&contents);
+    return ok;
 }
 
 bool directory_write(struct directory *directory, struct roster *roster, const struct part *part,
@@ -115,14 +147,10 @@ bool directory_write(struct directory *directory, struct roster *roster, const s
     if (!roster->has_changes && !directory->is_irregular)
         return true;
     struct rewrite rewrite = {0};
-    struct track_image contents = {0};
-    bool ok = true;
     *fit = plan(directory, roster, &rewrite);
-    for (size_t next = 0; *fit && ok && next < rewrite.count;)
-        ok = write_track(directory, roster, part, &rewrite, &next, &contents, err);
+    bool ok = !*fit || write_tracks(directory, roster, part, &rewrite, err);
     if (*fit)
         roster->has_changes = directory->is_irregular = false;
-    track_image_free(&contents);
     free(rewrite.packings);
     return ok;
 }

@@ -36,9 +36,10 @@ static const char PARTY[] = "DASDFS";
 
 enum control_type control_type(const struct netdata_record *record)
 {
-    char name[RECORD_NAME_SIZE + 1] = "";
-    if (record->is_control && record->length >= RECORD_NAME_SIZE)
-        ebcdic_get_field(record->bytes, RECORD_NAME_SIZE, name);
+    if (!record->is_control || record->length < RECORD_NAME_SIZE)
+        return CONTROL_OTHER;
+    char name[RECORD_NAME_SIZE + 1] = {0};
+    ebcdic_get_field(record->bytes, RECORD_NAME_SIZE, name);
     int number = name[RECORD_NAME_SIZE - 1] - '0';
     if (strncmp(name, "INMR0", RECORD_NAME_SIZE - 1) != 0 ||
         (number != CONTROL_TRAILER && (number < CONTROL_HEADER || number > CONTROL_DATA)))

@@ -4,6 +4,7 @@ unit_sources += files(
   'directory.c',
   'ispf.c',
   'modules.c',
+  'order.c',
   'shelf.c',
   'space.c',
 )

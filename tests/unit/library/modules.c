@@ -16,7 +16,7 @@ static void ship_module(struct member module)
 {
     struct shipment *shipment = shipment_new();
     uint8_t bytes[TEXT_SIZE];
-    for (uint8_t record = 1; record <= TEXT_BLOCKS; record++) {
+    for (uint8_t record = 1; record <= (uint8_t)TEXT_BLOCKS; record++) {
         memset(bytes, record, sizeof bytes);
         assert_ok(shipment_add_block(
             shipment, &(struct block){{9, record}, .data = bytes, .data_length = sizeof bytes},
