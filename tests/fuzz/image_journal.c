@@ -8,7 +8,7 @@
 #include "tests/fuzz/image_scratch.h"
 
 enum { COMPRESSED = 1, SAME_BOOT = 2, REVERTS = 4, RAW = 8, OWN_IDENTITY = 16 };
-enum { INPUT_RECORD_SIZE = 8, TRACKS = 10 };
+enum { INPUT_RECORD_SIZE = 8, TRACKS = 20 };
 
 static struct journal_record record_from(const uint8_t *input)
 {

@@ -46,12 +46,12 @@ static inline void scratch_store(const char *name, const uint8_t *bytes, size_t 
     close(fd);
 }
 
-/* One empty cylinder of a 2311. */
+/* Two empty cylinders of a 2311. */
 static inline void scratch_make_image(const char *name, enum image_format format)
 {
     struct error err;
     struct image_builder *builder;
-    if (!image_builder_start(name, format, device_find("2311"), 1, false, &builder, &err) ||
+    if (!image_builder_start(name, format, device_find("2311"), 2, false, &builder, &err) ||
         !image_builder_finish(builder, &err))
         abort();
     image_builder_free(builder);

@@ -236,7 +236,7 @@ static void mind_stray_shadows(struct container *self, const struct container_re
         return;
     error_set(&self->obstacle, ERR_READ_ONLY,
               "%s seems to be a shadow file of %s, which alone may be out of date; name it with "
-              "-o shadow=%s",
+              "-o shadow=%s, or write the base with -o noshadow",
               stray, self->files[0].name, stray);
     if (request->options->access == IMAGE_READ)
         log_note(request->log, "%s", self->obstacle.message);

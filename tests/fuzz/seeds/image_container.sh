@@ -8,7 +8,7 @@ for format in ckd cckd cckd64; do
     "$DASDFS" put "$format.img" notes NOTES
 done
 for format in cckd cckd64; do
-    "$DASDFS" mkfs base --device 2311 --cylinders 1 --format "$format" >/dev/null
+    "$DASDFS" mkfs base --device 2311 --cylinders 2 --format "$format" >/dev/null
     "$DASDFS" put base notes NOTES -o "shadow=$format-shadow0" 2>/dev/null
     rm base
 done
