@@ -22,8 +22,7 @@ struct dump_reader {
     struct ddr_label label; /* the first volume header */
     const struct device *device;
     struct place *places; /* for each cylinder up to the label's highest */
-    uint32_t end_cylinder;
-    struct cchh last; /* the track read last, if `has_last` */
+    struct cchh last;     /* the track read last, if `has_last` */
     bool has_last;
     struct buffer block;
     struct buffer run;
@@ -159,7 +158,6 @@ static bool index_track(struct dump_reader *reader, struct place place, struct e
     if (reader->places[address.cylinder].position.offset)
         return fail(err, ERR_DAMAGED, "cylinder %u is in the dump twice", address.cylinder);
     reader->places[address.cylinder] = place;
-    reader->end_cylinder = MAX_OF(reader->end_cylinder, address.cylinder + 1U);
     return true;
 }
 
@@ -252,16 +250,12 @@ const struct device *dump_reader_device(const struct dump_reader *reader)
 
 uint32_t dump_reader_cylinders(const struct dump_reader *reader)
 {
-    const struct device *device = reader->device;
-    uint32_t cylinders = reader->label.highest_cylinder + 1U;
-    bool counts_alternates = cylinders == device->cylinders + device->alternate_cylinders;
-    return counts_alternates && reader->end_cylinder <= device->cylinders ? device->cylinders
-                                                                          : cylinders;
+    return reader->label.highest_cylinder + 1U;
 }
 
 bool dump_reader_has(const struct dump_reader *reader, struct cylinder cylinder)
 {
-    return cylinder.number < reader->end_cylinder &&
+    return cylinder.number < dump_reader_cylinders(reader) &&
            reader->places[cylinder.number].position.offset;
 }
 

@@ -113,9 +113,6 @@ struct ddr_label ddr_label_for(const struct device *device, uint32_t cylinders,
     clock_gettime(CLOCK_REALTIME, &now);
     uint64_t microseconds =
         ((uint64_t)now.tv_sec + SECONDS_FROM_1900_TO_1970) * 1000000 + (uint64_t)now.tv_nsec / 1000;
-    /* DDR counts a whole pack's alternates, but not the spares of a fixed-head 2305. */
-    if (cylinders == device->cylinders && device->type != 0x2305)
-        cylinders += device->alternate_cylinders;
     return (struct ddr_label){
         .clock = microseconds << CLOCK_FRACTION_BITS,
         .most_records = most_records(device),

@@ -57,8 +57,7 @@ static bool restore(struct dump_reader *reader, struct cylinder_ranges *ranges,
     };
     if (!ranges->count) {
         select_all(reader, ranges);
-        load.replaces = cylinder_ranges_total(ranges) == load.cylinders &&
-                        (request->has_format || request->cylinders);
+        load.replaces = target_load_is_whole(&load) && (request->has_format || request->cylinders);
     }
     struct target *target;
     return cylinder_ranges_sort(ranges, err) && check_present(reader, ranges, err) &&

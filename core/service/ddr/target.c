@@ -15,6 +15,11 @@ struct target {
     bool in_transaction;
 };
 
+bool target_load_is_whole(const struct target_load *load)
+{
+    return cylinder_ranges_total(load->ranges) >= MIN_OF(load->cylinders, load->device->cylinders);
+}
+
 static bool check_device(const struct image *image, const struct device *device, struct error *err)
 {
     const struct device *own = image_device(image);
@@ -41,7 +46,8 @@ static bool open_old(struct target *target, const struct target_request *request
     if (image_open(target->set, request->path, &options, &target->image, err))
         return true;
     release_image(target);
-    return may_replace && (err->kind == ERR_DAMAGED || err->kind == ERR_UNSUPPORTED);
+    return may_replace &&
+           (err->kind == ERR_INVALID || err->kind == ERR_DAMAGED || err->kind == ERR_UNSUPPORTED);
 }
 
 static bool start_in_place(struct target *target, const struct target_request *request,
@@ -93,8 +99,7 @@ static bool start(struct target *target, const struct target_request *request,
         return start_new(target, request, load, load->usual_format, err);
     if (!request->force)
         return fail(err, ERR_EXISTS, "%s exists; --force writes over it", request->path);
-    bool is_whole = cylinder_ranges_total(load->ranges) == load->cylinders;
-    if (!target->image && !open_old(target, request, is_whole, err))
+    if (!target->image && !open_old(target, request, target_load_is_whole(load), err))
         return false;
     if (!target->image)
         return start_new(target, request, load, load->usual_format, err);

@@ -25,6 +25,9 @@ struct target_load {
     bool replaces;                        /* an old file, where otherwise it is written into */
 };
 
+/* Whether it fills its volume. Alternate cylinders do not count, for DDR leaves them out. */
+bool target_load_is_whole(const struct target_load *load);
+
 struct target;
 
 /* Refuses whatever is wrong before anything changes. */
