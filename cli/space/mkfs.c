@@ -3,6 +3,8 @@
 #include "cli/space/commands.h"
 #include "core/image/builder.h"
 
+#include <unistd.h>
+
 bool run_mkfs(struct call *call, struct error *err)
 {
     const char *device = call_value(call, "device");
@@ -21,7 +23,9 @@ bool run_mkfs(struct call *call, struct error *err)
         !call_number(call, "cylinders", 1, UINT16_MAX, &request.cylinders, err) ||
         !call_number(call, "vtoc-tracks", 1, UINT16_MAX, &request.vtoc_tracks, err))
         return false;
-    if (!call_has(call, OPTIONS_FLAG.name))
+    /* Options say how to open an image that is there: its minidisk, its shadows. */
+    if (!call_has(call, OPTIONS_FLAG.name) ||
+        (!call->state->options.minidisk && access(call->operands[0], F_OK) != 0))
         return mkfs(call->operands[0], &request, err);
 
     struct volume_set *volumes;

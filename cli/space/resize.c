@@ -30,7 +30,7 @@ static bool open_part(struct call *call, struct system **system, struct part *pa
         !find_last_part(call, *system, part, err))
         return false;
     const struct dataset *dataset = &part->dataset;
-    if (dsname_is(&dataset->name, "SYSCTLG") || dsname_is(&dataset->name, "PASSWORD"))
+    if (dsname_is_systems_own(&dataset->name))
         return fail(err, ERR_NOT_PERMITTED,
                     "%s is the system's own, and is sized by the services that keep it",
                     dsname_text(&dataset->name).text);

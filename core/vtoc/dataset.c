@@ -115,6 +115,13 @@ uint32_t dataset_track_from_recorded(const struct dataset *dataset, uint32_t rec
     return passed + recorded;
 }
 
+/* Every DSCB that is read comes here, so names of more than one qualifier's length leave early. */
+bool dsname_is_systems_own(const struct dsname *name)
+{
+    return name->bytes[sizeof(struct simple_name)] == EBCDIC_BLANK &&
+           (dsname_is(name, "SYSCTLG") || dsname_is(name, "PASSWORD"));
+}
+
 bool dataset_is_unmovable(const struct dataset *dataset)
 {
     return dataset->dcb.dsorg & DSORG_UNMOVABLE || dsname_is(&dataset->name, "SYS1.NUCLEUS") ||

@@ -135,6 +135,8 @@ bool dataset_locate_track(const struct dataset *dataset, uint32_t relative, stru
  */
 uint32_t dataset_track_as_recorded(const struct dataset *dataset, uint32_t relative);
 uint32_t dataset_track_from_recorded(const struct dataset *dataset, uint32_t recorded);
+/* SYSCTLG or PASSWORD. */
+bool dsname_is_systems_own(const struct dsname *name);
 /* Marked unmovable, or SYS1.NUCLEUS or SYS1.SVCLIB. */
 bool dataset_is_unmovable(const struct dataset *dataset);
 /* Whether it was asked for in cylinders, or with ROUND. */

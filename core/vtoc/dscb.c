@@ -182,8 +182,7 @@ static enum dataset_kind kind_of(const struct dataset *dataset, uint8_t sms_flag
         return sms_flags & (DS1PDSE | DS1PDSEX) ? DATASET_OPAQUE : DATASET_PARTITIONED;
     if (sms_flags & DS1SMSDS && sms_flags & DS1STRP)
         return DATASET_OPAQUE;
-    if ((organization && organization != DSORG_PS) || dsname_is(&dataset->name, "SYSCTLG") ||
-        dsname_is(&dataset->name, "PASSWORD"))
+    if ((organization && organization != DSORG_PS) || dsname_is_systems_own(&dataset->name))
         return DATASET_RAW;
     return DATASET_SEQUENTIAL;
 }

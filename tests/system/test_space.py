@@ -41,6 +41,10 @@ def plain_copy(name):
     return "real.ckd"
 
 
+def volume_like_the_real_one(*flags):
+    return mkfs("v.img", "CV3330", "--vtoc-tracks", 5, "--no-catalog", *flags, cylinders=411)
+
+
 def without_creation_date(format1):
     return (format1[:53] + format1[56:]).hex()
 
@@ -90,6 +94,17 @@ def test_mkfs_formats_blank_compressed_images(name):
     assert_valid(name)
 
 
+def test_mkfs_of_a_minidisk_keeps_to_its_cylinders():
+    hercules("dasdinit", "v.img", "3330", "HOST01", "9")
+    before, cylinder = Path("v.img").read_bytes(), 19 * 13312
+    dasdfs("mkfs", "v.img", "--volser", "MINI01", "-o", "minidisk=3:4")
+    assert "--force" in dasdfs("mkfs", "v.img", "-o", "minidisk=3:4", status=1).err
+    assert dasdfs_json("lspace", "v.img", "-o", "minidisk=3:4")["volume_tracks"] == 4 * 19
+    after, start, end = Path("v.img").read_bytes(), 512 + 3 * cylinder, 512 + 7 * cylinder
+    assert (after[:start], after[end:]) == (before[:start], before[end:])
+    assert_valid("v.img", "-o", "minidisk=3:4")
+
+
 @pytest.mark.parametrize("what", ["volume", "text", "cp"])
 def test_mkfs_overwrites_only_with_force(what):
     if what == "cp":
@@ -125,7 +140,7 @@ def test_a_bad_mkfs_leaves_no_file(flags, words):
 
 def test_the_requests_of_special_jcl_give_the_dscbs_that_os_vs1_gave():
     real = shared_volume("special.3330")
-    ours = mkfs("v.img", "CV3330", "--vtoc-tracks", 5, "--no-catalog", "--format", "cckd", cylinders=411)
+    ours = volume_like_the_real_one("--format", "cckd")
     requests = [
         ("SPLIT.A", f"space=cyl:3,split=5,{FB}", 1200),
         ("SPLIT.B", "split=14:SPLIT.A", 0),
@@ -160,7 +175,8 @@ def test_the_requests_of_special_jcl_give_the_dscbs_that_os_vs1_gave():
         assert without_creation_date(got) == without_creation_date(expected), name
 
     got, expected = dscb(ours), dscb(real)
-    assert dscb(ours, "--cchhr", got[100:105].hex()) == dscb(real, "--cchhr", expected[100:105].hex())
+    format6 = dscb(real, "--cchhr", expected[100:105].hex())
+    assert dscb(ours, "--cchhr", got[100:105].hex()) == format6
     got[100:105] = expected[100:105]  # the system places the format 6 after both format 1s
     assert got == expected
     assert dscb(ours, "--cchhr", "0000000102") == dscb(real, "--cchhr", "0000000102")
@@ -169,7 +185,7 @@ def test_the_requests_of_special_jcl_give_the_dscbs_that_os_vs1_gave():
 
 def test_fragmenting_and_extending_give_the_vtoc_that_os_vs1_gave():
     real = vtoc(plain_copy("catalog.3330"), 5)
-    ours = mkfs("v.img", "CV3330", "--vtoc-tracks", 5, "--no-catalog", cylinders=411)
+    ours = volume_like_the_real_one()
     dasdfs("alloc", ours, "SYSCTLG,space=trk:6:1")
     for number in range(80):
         dasdfs("alloc", ours, f"FRAG.D{number:03},space=trk:1", "-o", "nocatalog")
