@@ -379,7 +379,7 @@ static bool name_change_holds(struct crash_scene *scene, size_t index)
 {
     const struct powercut *cut = scene->cut;
     char *folder = path_folder(cut->files[cut->steps[index].file].path);
-    bool holds = scene->crash == CRASH_KILL;
+    bool holds = scene->crash != CRASH_POWER;
     for (size_t i = index; !holds && i < scene->step; i++)
         holds = cut->steps[i].action == SYNC_FOLDER && strcmp(cut->steps[i].path, folder) == 0;
     free(folder);

@@ -16,8 +16,9 @@
 struct powercut;
 
 enum crash {
-    CRASH_KILL,  /* all earlier steps stay, and the pages of this one up to some point */
-    CRASH_POWER, /* what was not synced is dropped, torn into sectors and reordered */
+    CRASH_KILL,         /* all earlier steps stay, and the pages of this one up to some point */
+    CRASH_POWER,        /* what was not synced is dropped, torn into sectors and reordered */
+    CRASH_KILL_BETWEEN, /* as CRASH_KILL, with no part of the step in progress */
 };
 
 struct powercut *powercut_new(void);

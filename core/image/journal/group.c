@@ -69,6 +69,9 @@ bool group_commit(struct group *group, uint64_t transaction, struct error *err)
 
 bool group_make_durable(struct group *group, struct error *err)
 {
+    /* The members first: a durable group that had lost them would be removed too soon. */
+    if (!host_file_sync(&group->host, err))
+        return false;
     group->durable = true;
     return write_decision(group, err) && host_file_sync(&group->host, err) &&
            host_file_sync_name(&group->host, err);

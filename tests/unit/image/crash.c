@@ -294,6 +294,18 @@ Test(crash, two_images_recover_to_the_same_state_though_each_is_opened_alone)
     crash_everywhere(PAIR);
 }
 
+Test(crash, two_images_agree_after_many_cuts_within_their_sync)
+{
+    struct run *run = start(PAIR);
+    play_small_changes(run);
+    image_set_free(run->set);
+    const struct state *last = &run->states[run->count - 1];
+    for (unsigned seed = 0; seed < 24; seed++)
+        for (size_t step = last->committed_at + 4; step < last->synced_at - 4; step++)
+            cr_assert(survives(run, step, CRASH_POWER, seed), "cut at %zu, seed %u", step, seed);
+    finish(run);
+}
+
 static bool loses_data_without_sync(struct setup setup, size_t sync)
 {
     struct run *run = start(setup);
