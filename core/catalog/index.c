@@ -61,8 +61,6 @@ bool index_check_writable(const struct index *index, struct error *err)
 /* Returns what is wrong with the block, or NULL once it is the chain's last link. */
 static const char *add_link(struct index *index, struct slot *slot)
 {
-    if (!slot)
-        return "lies outside SYSCTLG";
     if (index->link_count && slot->owner == index->first)
         return "closes a loop";
     const char *fault = index_block_fault(slot->data);
@@ -103,8 +101,12 @@ static void read_chain(struct index *index)
             index->damage = string_copy(cause.message);
             return;
         }
-        if (slot)
-            index->damage_at = address;
+        if (!slot) {
+            index->damage =
+                string_format("block %s lies outside SYSCTLG", catalog_block_text(address).text);
+            return;
+        }
+        index->damage_at = address;
         const char *fault = add_link(index, slot);
         if (fault) {
             index->damage = string_format("block %s %s", catalog_block_text(address).text, fault);

@@ -8,7 +8,7 @@ struct link {
     uint64_t last_name; /* in this block, or else before it */
 };
 
-/* Its store's first block owns it. */
+/* The slot of its first block owns it. */
 struct index {
     struct store *store;
     struct slot *first;

@@ -139,8 +139,6 @@ struct walk {
     bool failed;
 };
 
-static void walk_entry(void *context, const struct catalog_entry *entry);
-
 static void walk_fault(struct walk *walk, const struct error *cause)
 {
     if (walk->walker->skip) {
@@ -165,12 +163,12 @@ static void walk_entry(void *context, const struct catalog_entry *entry)
     bool has_more = entry->kind == CATALOG_INDEX || entry->kind == CATALOG_GDG ||
                     (entry->kind == CATALOG_CVOL &&
                      volume_set_find(walk->catalog->set, &entry->volumes.volumes[0].volser));
-    if (entry->kind == CATALOG_DATASET && entry->volumes.count == 0 &&
-        !catalog_locate(walk->catalog, &walk->path, &again, &cause))
-        walk_fault(walk, &cause);
-    else if (!walk->walker->visit(walk->walker->context, &walk->path, entry, walk->err))
+    bool is_readable = entry->kind != CATALOG_DATASET || entry->volumes.count ||
+                       catalog_locate(walk->catalog, &walk->path, &again, &cause);
+    if (is_readable && !walk->walker->visit(walk->walker->context, &walk->path, entry, walk->err))
         walk->failed = true;
-    else if (has_more && !catalog_list(walk->catalog, &walk->path, walk_entry, walk, &cause))
+    else if (!is_readable ||
+             (has_more && !catalog_list(walk->catalog, &walk->path, walk_entry, walk, &cause)))
         walk_fault(walk, &cause);
     walk->path.count--;
 }

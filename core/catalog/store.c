@@ -45,7 +45,9 @@ void store_drop(struct store *store)
     for (uint32_t i = 0; i < store->track_count; i++)
         drop_track(&store->tracks[i]);
     free(store->tracks);
-    *store = (struct store){.volume = store->volume};
+    struct volume *volume = store->volume;
+    memset(store, 0, sizeof *store);
+    store->volume = volume;
 }
 
 static struct track volume_track(const struct store *store, uint32_t relative)
