@@ -245,7 +245,7 @@ static struct legend plan_legend(const struct picture *picture)
     }
     size_t entry_width = SWATCH_WIDTH + (longest + sizeof " 100000 trk") * CHARACTER_WIDTH;
     legend.columns = (unsigned)MAX_OF((WIDTH - 2 * MARGIN) / entry_width, 1);
-    legend.lines = (unsigned)((legend.count + legend.columns - 1) / legend.columns);
+    legend.lines = (unsigned)MAX_OF((legend.count + legend.columns - 1) / legend.columns, 1);
     return legend;
 }
 
