@@ -3,7 +3,6 @@
 
 #include "core/base/fileio.h"
 #include "core/base/memory.h"
-#include "core/image/lock.h"
 #include "core/service/vm/label.h"
 
 #include <fcntl.h>
