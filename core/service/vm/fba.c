@@ -1,8 +1,8 @@
 #include "core/service/vm/fba.h"
-#include "core/image/lock.h"
 
 #include "core/base/fileio.h"
 #include "core/base/memory.h"
+#include "core/image/lock.h"
 #include "core/service/vm/label.h"
 
 #include <fcntl.h>
