@@ -3,6 +3,7 @@
 #include "core/access/sequential.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 struct source {
     struct part *parts;
@@ -65,11 +66,13 @@ static bool find_source(struct tree *tree, const struct node *node, struct sourc
     return true;
 }
 
-/* The layers below know only the data set's name. */
-static bool name_member(const struct item *item, struct error *err)
+/* The layers below may name only the track, or only the library. */
+static bool name_file(const struct item *item, struct error *err)
 {
-    return item->identity.library &&
-           fail_in(err, "member %s", simple_name_text(&item->identity.member).text);
+    struct label label = item_label(item);
+    if (!strstr(err->message, label.text))
+        error_prefix(err, "%s", label.text);
+    return false;
 }
 
 static void drop_content(struct node *node)
@@ -111,11 +114,10 @@ static bool scan(struct tree *tree, struct node *node, struct error *err)
         tree_step_aside(tree);
         ok = content_open(&source.content, &source.options, &content, err);
         tree_step_back(tree);
-        ok = ok || name_member(node->item, err);
     }
     free(source.parts);
     if (!ok)
-        return false;
+        return name_file(node->item, err);
     if (node->content) {
         content_free(content); /* another thread was quicker, and may be reading its own */
         return true;
@@ -159,13 +161,12 @@ bool view_stream(struct tree *tree, struct node *node, const struct byte_sink *s
         tree_step_aside(tree);
         ok = content_stream(&source.content, &source.options, sink, err);
         tree_step_back(tree);
-        ok = ok || name_member(node->item, err);
     }
     free(source.parts);
-    return ok;
+    return ok || name_file(node->item, err);
 }
 
-void view_invalidate(struct tree *tree, struct item *item)
+static void invalidate(struct tree *tree, struct item *item)
 {
     item->version++;
     for (size_t mode = 0; mode < MODE_COUNT; mode++) {
@@ -176,6 +177,19 @@ void view_invalidate(struct tree *tree, struct item *item)
         drop_content(node);
         if (node->open_count)
             set_add(&tree->stale, node);
+    }
+}
+
+void view_invalidate(struct tree *tree, struct item *item)
+{
+    const struct volume_set *volumes = tree->system->volumes;
+    invalidate(tree, item);
+    /* Each later part of a multivolume data set is an item of its own. */
+    for (size_t i = 0; !item->identity.library && i < volume_set_count(volumes); i++) {
+        struct identity identity = {volume_set_at(volumes, i), item->identity.dataset};
+        struct item *part = item_find(tree, &identity);
+        if (part && part != item)
+            invalidate(tree, part);
     }
 }
 
