@@ -2,6 +2,7 @@ core_sources += files(
   'handle.c',
   'hercules_config.c',
   'item.c',
+  'leavers.c',
   'listing.c',
   'make.c',
   'node.c',

@@ -1,4 +1,5 @@
 /* rename, between every kind of name: stored, new and temporary. */
+#include "core/tree/leavers.h"
 #include "core/tree/node.h"
 #include "core/tree/remove.h"
 #include "core/tree/store.h"
@@ -272,11 +273,14 @@ static bool rename_target(struct tree *tree, const struct target *from, struct t
         return rename_index(tree, from, to, err);
     if (to->is_temporary)
         return rename_to_temporary(tree, from, to, err);
-    if (!(stored ? rename_stored(tree, item, stored->identity, to, err)
-                 : rename_unstored(tree, from, to, err)))
-        return false;
-    take_spelling(item, to);
-    return true;
+    struct leavers leavers = {0};
+    bool ok = leavers_prepare(tree, &to->identity, &leavers, err) &&
+              (stored ? rename_stored(tree, item, stored->identity, to, err)
+                      : rename_unstored(tree, from, to, err));
+    if (ok)
+        take_spelling(item, to);
+    leavers_finish(tree, &leavers);
+    return ok;
 }
 
 bool tree_rename(struct tree *tree, struct node *from_folder, const char *from_name,

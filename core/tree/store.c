@@ -2,6 +2,7 @@
 
 #include "core/access/import.h"
 #include "core/access/sequential.h"
+#include "core/tree/leavers.h"
 #include "core/tree/node.h"
 #include "core/tree/view.h"
 
@@ -353,9 +354,12 @@ bool store_node(struct tree *tree, struct node *node, struct error *err)
     struct stage *stage = stage_hold(node->stage);
     bool was_new = item->state == ITEM_NEW;
     bool is_needless = stage->is_copy || store_is_needless(tree, item, node->mode, stage);
+    struct leavers leavers = {0};
     bool ok =
+        (!was_new || leavers_prepare(tree, &item->identity, &leavers, err)) &&
         change_begin(tree, err) &&
         change_end(tree, store_stage(tree, &item->identity, item, stage, is_needless, err), err);
+    leavers_finish(tree, &leavers);
     for (size_t mode = 0; mode < MODE_COUNT; mode++) {
         if (item->views[mode] && item->views[mode]->stage == stage)
             stage_attach(item->views[mode], NULL);
