@@ -32,7 +32,14 @@ static bool put_file(struct putter *putter, const char *source, struct node *fol
                      const char *name, struct error *err)
 {
     struct spool *spool = NULL;
-    return spool_open_file(source, &spool, err) &&
+    bool is_read = spool_open_file(source, &spool, err);
+    /* Ctrl-C also stops whatever feeds a pipe, so its end may be no end of the data. */
+    if (!progress_report(putter->call->progress, 0, 0, err)) {
+        if (is_read)
+            spool_free(spool);
+        return fail_in(err, "%s was not stored", source);
+    }
+    return is_read &&
            (tree_put(putter->tree, folder, name, spool, err) || fail_in(err, "%s", source));
 }
 
