@@ -235,6 +235,8 @@ bool volser_equal(const struct volser *left, const struct volser *right)
 bool dsname_is(const struct dsname *name, const char *literal)
 {
     struct dsname other;
+    if (name->bytes[0] != ebcdic_from_latin1(*literal))
+        return false;
     ebcdic_put_field(other.bytes, sizeof other.bytes, literal);
     return dsname_equal(name, &other);
 }

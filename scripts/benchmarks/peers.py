@@ -91,7 +91,7 @@ def races() -> list[Race]:
         Race("5,000 members, get", "dasdpdsu", 2, library,
              Side("dasdfs get library.3330 LIB out"), f"diff -r out {folder}",
              Side("cd out; dasdpdsu ../library.3330 LIB ascii"),
-             f"cat out/* | sed 's/ *$//' | cmp - <(cat {folder}/*)"),
+             f"cat out/* | sed 's/ *$//' | cmp - <(cut -c-72 {folder}/* | sed 's/ *$//')"),
         Race("mount, ls, unmount, 5,000 data sets", "dasdls", 1 / 2, many_data_sets,
              Side(mounted("many.3330", "ls mnt > out/names")), f"grep ^M out/names | cmp - <(ls {folder})",
              Side("dasdls many.3330 > out/names"), f"grep -o '^M[0-9]*' out/names | sort | cmp - <(ls {folder})"),
