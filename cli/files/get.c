@@ -1,9 +1,12 @@
 /* dasdfs get: data sets, members, libraries and concatenations into host files. */
 #include "cli/files/files.h"
 #include "cli/files/output.h"
+#include "core/base/parallel.h"
 #include "core/tree/describe.h"
 
 #include <errno.h>
+#include <pthread.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -20,8 +23,9 @@ static bool write_piece(void *context, const void *bytes, size_t length, struct 
 {
     struct getter *getter = context;
     return output_write(&getter->output, bytes, length, err) &&
-           progress_report(getter->call->progress, getter->output.length - getter->start,
-                           getter->expected, err);
+           (getter->is_one_of_many ||
+            progress_report(getter->call->progress, getter->output.length - getter->start,
+                            getter->expected, err));
 }
 
 static bool restart(void *context, struct error *err)
@@ -75,34 +79,69 @@ static bool get_file(struct getter *getter, struct node *node, const char *name,
            output_close(&getter->output, add_file(getter, node, name, err), err);
 }
 
+/* A folder whose files are copied on all cores: making them on the host is most of the work. */
+struct batch {
+    struct getter outer;
+    struct node *folder;
+    const char *path;
+    struct listing listing;
+    pthread_mutex_t lock; /* for the terminal, and the fields below */
+    size_t done;
+    atomic_bool goes_on;
+    struct error *err;
+};
+
+static bool get_folder(struct getter *getter, struct node *folder, const char *path,
+                       struct error *err);
+
+static void get_entry(struct batch *batch, const struct listed *entry)
+{
+    struct getter getter = {
+        .call = batch->outer.call, .tree = batch->outer.tree, .is_one_of_many = true};
+    char *below = string_format("%s/%s", batch->path, entry->name);
+    struct node *node = NULL;
+    struct error err;
+    bool ok = tree_lookup(getter.tree, batch->folder, entry->name, &node, &err) &&
+              (entry->type == S_IFDIR ? get_folder(&getter, node, below, &err)
+                                      : get_file(&getter, node, entry->name, below, &err));
+    if (node)
+        tree_forget(getter.tree, node, 1);
+    free(below);
+    pthread_mutex_lock(&batch->lock);
+    size_t total = batch->outer.is_one_of_many ? 0 : batch->listing.count;
+    if (!carry_on(getter.call, ok, &err) ||
+        !progress_report(getter.call->progress, ++batch->done, total, &err)) {
+        *batch->err = err;
+        batch->goes_on = false;
+    }
+    pthread_mutex_unlock(&batch->lock);
+}
+
+static void get_if_file(void *context, size_t index, size_t worker)
+{
+    struct batch *batch = context;
+    (void)worker;
+    if (batch->goes_on && batch->listing.entries[index].type == S_IFREG)
+        get_entry(batch, &batch->listing.entries[index]);
+}
+
 static bool get_folder(struct getter *getter, struct node *folder, const char *path,
                        struct error *err)
 {
-    struct listing listing;
-    bool is_outermost = !getter->is_one_of_many;
-    getter->is_one_of_many = true;
-    bool ok = tree_list(getter->tree, folder, &listing, err) &&
-              (mkdir(path, ACCESSPERMS) == 0 || errno == EEXIST ||
-               fail_errno(err, errno, "cannot make %s", path));
-    for (size_t i = 0; ok && i < listing.count; i++) {
-        const struct listed *entry = &listing.entries[i];
-        struct node *node = NULL;
+    struct batch batch = {*getter, folder, path, .lock = PTHREAD_MUTEX_INITIALIZER, .err = err};
+    batch.goes_on = tree_list(getter->tree, folder, &batch.listing, err) &&
+                    (mkdir(path, ACCESSPERMS) == 0 || errno == EEXIST ||
+                     fail_errno(err, errno, "cannot make %s", path));
+    parallel_for(batch.listing.count, get_if_file, &batch);
+    for (size_t i = 0; batch.goes_on && i < batch.listing.count; i++) {
+        const struct listed *entry = &batch.listing.entries[i];
         /* The catalog would give everything a second time. */
-        if (entry->type == S_IFLNK ||
-            (folder == tree_root(getter->tree) && strcmp(entry->name, "catalog") == 0))
-            continue;
-        char *below = string_format("%s/%s", path, entry->name);
-        ok = tree_lookup(getter->tree, folder, entry->name, &node, err) &&
-             (entry->type == S_IFDIR ? get_folder(getter, node, below, err)
-                                     : get_file(getter, node, entry->name, below, err));
-        ok = carry_on(getter->call, ok, err) &&
-             progress_report(getter->call->progress, i + 1, is_outermost ? listing.count : 0, err);
-        if (node)
-            tree_forget(getter->tree, node, 1);
-        free(below);
+        if (entry->type == S_IFDIR &&
+            !(folder == tree_root(getter->tree) && strcmp(entry->name, "catalog") == 0))
+            get_entry(&batch, entry);
     }
-    listing_free(&listing);
-    return ok;
+    listing_free(&batch.listing);
+    return batch.goes_on;
 }
 
 /* Cuts off the next name of A+B+C. The plus of a generation, (+1) or /+1, joins nothing. */
@@ -129,8 +168,7 @@ static bool is_library(struct getter *getter, const char *name)
     return is_folder;
 }
 
-/* Takes the next file of the list. In LIB1+LIB2(MEMBER), that is the first library's that has it.
- */
+/* Takes the next file of the list. LIB1+LIB2(MEMBER) is one file: the first that is found. */
 static bool next_file(struct getter *getter, char **rest, struct node **node, struct error *err)
 {
     const char *name = next_name(rest);

@@ -87,6 +87,7 @@ bool content_open(const struct content_source *source, const struct content_opti
 {
     struct content *opened = memory_new(1, sizeof *opened);
     opened->style = render_style_of(source, options);
+    opened->style.sizes_suffice = true;
     bool is_whole = false;
     bool ok = build_index(opened, source, &is_whole, err);
     if (ok && !is_whole) {

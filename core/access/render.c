@@ -101,7 +101,9 @@ static bool add_run(struct renderer *renderer, const struct render_style *style,
     if (style->mode == MODE_TEXT)
         return style->is_fixed ? add_trimmed_lines(renderer, style, run, out)
                                : add_whole_line(renderer, style, run, out);
-    if (style->mode == MODE_BINARY)
+    if (style->mode == MODE_BINARY && renderer->skips_bytes)
+        out->length += (size_t)run->length * run->count;
+    else if (style->mode == MODE_BINARY)
         buffer_append(out, run->bytes, (size_t)run->length * run->count);
     else
         for (size_t i = 0; i < run->count; i++)

@@ -7,6 +7,7 @@ struct render_style {
     enum content_mode mode; /* never MODE_AUTO */
     const struct codepage *codepage;
     bool must_be_text;   /* a trial for MODE_AUTO, which counts odd bytes and may give up */
+    bool sizes_suffice;  /* the bytes of a long pass may be left unset */
     bool is_fixed;       /* trailing blanks are padding */
     bool drops_numbers;  /* columns 73 to 80 */
     bool machine_column; /* the first byte is a printer command, and may be any */
@@ -22,6 +23,7 @@ void render_style_give_up_text(struct render_style *style, const struct content_
 struct renderer {
     struct record_reader *reader;
     struct buffer translated;
+    bool skips_bytes;      /* binary records only add their length */
     uint64_t record_bytes; /* rendered so far */
     uint64_t odd_bytes;    /* among them, in a trial */
 };

@@ -156,6 +156,7 @@ static void work_on_stretch(void *context, size_t index, size_t worker)
     struct lane *lane = &pipeline->lanes[index % pipeline->lane_count];
     struct record_place start = pipeline->origin;
     start.block.track += (uint32_t)index * pipeline->scan->stretch_tracks;
+    lane->renderer.skips_bytes = pipeline->scan->style->sizes_suffice;
     render_stretch(pipeline->scan, lane, start);
 
     pthread_mutex_lock(&pipeline->lock);

@@ -21,12 +21,15 @@ static size_t hash_of(const void *key, size_t length)
     /* The address differs from run to run, so no image can be made whose names all collide. */
     static const uint64_t MULTIPLIER = 0x9E3779B97F4A7C15;
     uint64_t hash = (uintptr_t)&MULTIPLIER + length;
-    for (size_t at = 0; at < length; at += sizeof hash) {
-        uint64_t word = 0;
-        memcpy(&word, (const uint8_t *)key + at, MIN_OF(sizeof word, length - at));
+    const uint8_t *bytes = key;
+    uint64_t word = 0;
+    for (; length >= sizeof word; bytes += sizeof word, length -= sizeof word) {
+        memcpy(&word, bytes, sizeof word);
         hash = (hash ^ word) * MULTIPLIER;
         hash ^= hash >> 32;
     }
+    while (length--)
+        hash = (hash ^ *bytes++) * MULTIPLIER;
     return (size_t)(hash * MULTIPLIER >> 32);
 }
 

@@ -44,7 +44,7 @@ struct item *item_new(struct tree *tree)
     item->state = ITEM_GONE;
     item->serial = ++tree->last_serial;
     item->version = 1;
-    set_add(&tree->items, item);
+    LIST_INSERT_HEAD(&tree->items, item, all);
     return item;
 }
 
@@ -128,9 +128,8 @@ void item_hold(struct item *item)
     item->holds++;
 }
 
-static void free_item(void *argument)
+static void free_item(struct item *item)
 {
-    struct item *item = argument;
     for (size_t mode = 0; mode < MODE_COUNT; mode++)
         node_free_view(item->views[mode]);
     if (item->contents) {
@@ -151,7 +150,7 @@ void item_release(struct tree *tree, struct item *item)
         struct item *library = item->identity.library;
         for (size_t mode = 0; mode < MODE_COUNT; mode++)
             set_remove(&tree->stale, item->views[mode]);
-        set_remove(&tree->items, item);
+        LIST_REMOVE(item, all);
         free_item(item);
         item = library;
     }
@@ -161,7 +160,10 @@ void items_free(struct tree *tree)
 {
     map_clear(&tree->datasets, NULL);
     map_clear(&tree->unstored, NULL);
-    map_clear(&tree->items, free_item);
+    for (struct item *item = LIST_FIRST(&tree->items), *next = NULL; item; item = next) {
+        next = LIST_NEXT(item, all);
+        free_item(item);
+    }
 }
 
 struct request *item_request(struct item *item)

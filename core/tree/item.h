@@ -9,6 +9,7 @@
 #include "core/tree/tree.h"
 
 #include <pthread.h>
+#include <sys/queue.h>
 
 enum cataloging_wish { WISH_DEFAULT, WISH_CATALOGED, WISH_UNCATALOGED };
 
@@ -43,6 +44,7 @@ enum item_state {
 
 /* A data set, a member or a temporary file. It keeps its inode through a rename. */
 struct item {
+    LIST_ENTRY(item) all;
     enum item_state state;
     struct identity identity;
     ino_t serial;
@@ -143,12 +145,12 @@ struct tree {
     uint64_t last_serial;
     struct map datasets; /* items, by volume and name */
     struct map unstored; /* new and temporary items, by address */
-    struct map items;    /* all of them, by address */
-    struct map folders;  /* named nodes, by parent and name */
-    struct map places;   /* all nodes that are no files, by address */
-    struct map handles;  /* by address */
-    struct map stale;    /* nodes, by address */
-    struct map ghosts;   /* see note_pruned_folder; by index_key */
+    LIST_HEAD(, item) items;
+    struct map folders; /* named nodes, by parent and name */
+    struct map places;  /* all nodes that are no files, by address */
+    struct map handles; /* by address */
+    struct map stale;   /* nodes, by address */
+    struct map ghosts;  /* see note_pruned_folder; by index_key */
     struct node *recent[RECENT_CONTENTS];
     size_t next_recent;
     struct error last_refusal;

@@ -70,11 +70,9 @@ bool tree_finish(struct tree *tree, struct error *err)
 {
     bool ok = true;
     tree_enter_to_change(tree);
-    struct item **items = (struct item **)map_values(&tree->items);
-    for (size_t i = 0; i < tree->items.count; i++) {
-        const struct stage *stage = unsaved_stage(items[i]);
-        ok = (!stage || save(tree, items[i], stage, err)) && ok;
+    for (const struct item *item = LIST_FIRST(&tree->items); item; item = LIST_NEXT(item, all)) {
+        const struct stage *stage = unsaved_stage(item);
+        ok = (!stage || save(tree, item, stage, err)) && ok;
     }
-    free(items);
     return tree_leave(tree, ok);
 }
