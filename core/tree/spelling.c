@@ -6,6 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#define LOWER_CASE "abcdefghijklmnopqrstuvwxyz"
+
 static bool is_number(const char *text)
 {
     return *text && !text[strspn(text, "0123456789")];
@@ -28,6 +30,25 @@ static bool is_made_up(const char *name, const char *start, size_t random_length
     return !*name;
 }
 
+/* Where the made-up name could be a real one too, it must look like no word. */
+static bool is_jumbled(const char *name, const char *start, size_t random_length)
+{
+    if (!is_made_up(name, start, random_length))
+        return false;
+    const char *random = name + strlen(start);
+    return strpbrk(name, LOWER_CASE) && strpbrk(random, "ABCDEFGHIJKLMNOPQRSTUVWXYZ");
+}
+
+static bool is_made_up_by_a_tool(const char *name)
+{
+    const char *dot = strrchr(name, '.');
+    return is_made_up(name, "sed", 6) || is_made_up(name, "tmp", 8) || /* Python */
+           is_made_up(name, "tmp.", 10) ||                             /* mktemp */
+           is_made_up(name, "d2utmp", 6) ||                            /* dos2unix */
+           is_jumbled(name, "XX", 6) ||                                /* perl -i */
+           (dot && is_jumbled(dot, ".o", 6));                          /* patch */
+}
+
 /* vim tests a folder with the name 4913, and goes on in steps of 123. */
 static bool is_vim_probe(const char *name)
 {
@@ -42,10 +63,10 @@ bool spelling_is_temporary(const char *name, bool in_library)
     static const char *const BACKUP_ENDINGS[] = {".bak", ".old", ".orig", ".rej", ".new",
                                                  ".tmp", ".swp", ".part", ".save"};
     if (name[0] == '.' || ends_with(name, "~") ||
-        (name[0] == '#' && ends_with(name, "#") && strpbrk(name, ".abcdefghijklmnopqrstuvwxyz")))
+        (name[0] == '#' && ends_with(name, "#") && strpbrk(name, "." LOWER_CASE)))
         return true;
-    if (is_vim_probe(name) || is_made_up(name, "sed", 6) || is_made_up(name, "tmp", 8) ||
-        ends_with(name, "___jb_tmp___") || ends_with(name, "___jb_old___"))
+    if (is_vim_probe(name) || is_made_up_by_a_tool(name) || ends_with(name, "___jb_tmp___") ||
+        ends_with(name, "___jb_old___"))
         return true;
     for (size_t i = 0; in_library && i < COUNT_OF(BACKUP_ENDINGS); i++) {
         if (ends_with(name, BACKUP_ENDINGS[i]))

@@ -36,6 +36,15 @@ def test_sed_edits_in_place(file):
     assert_edited(file, "one\n2\n")
 
 
+@pytest.mark.parametrize("pattern", ["{}.oAb3dEf", "XXaB3dEf", "tmp.aB3dEfaB3d", "d2utmpaB3dEf", "#{}.x#"])
+def test_another_tools_temporary_file_takes_the_targets_format(file, pattern):
+    temporary = file.with_name(pattern.format(file.name))
+    temporary.write_text("new\n")
+    assert file.read_text() == "one\ntwo\n"
+    temporary.rename(file)
+    assert_edited(file, "new\n")
+
+
 @pytest.mark.parametrize("settings", ["", "backupcopy=no", "backupcopy=yes"])
 def test_vim_saves(file, settings):
     vim(file, "%s/two/2/", "w", "%s/one/1/", "wq", settings=settings)
