@@ -234,7 +234,7 @@ static bool check_pair(const struct target *from, const struct target *to, bool 
         return fail(err, ERR_NOT_PERMITTED, "%s cannot be renamed: it is not on a mounted volume",
                     from->name);
     if (is_folder(from) && (to->is_temporary || to->identity.library))
-        return fail(err, ERR_INVALID, "%s is no place for a library or an index", to->name);
+        return fail(err, ERR_NOT_PERMITTED, "%s is no place for a library or an index", to->name);
     if (to->found == FOUND_NOTHING || !may_replace)
         return target_check_free(to, err);
     if (is_folder(from) != is_folder(to))
