@@ -20,10 +20,6 @@ static bool is_long_form(void)
 static bool is_wanted(const struct scenario *scenario, struct setup setup, unsigned round)
 {
     const char *only = getenv("DASDFS_SCENARIO");
-    const char *sanitizer = getenv("DASDFS_SANITIZER");
-    /* One thread runs these, so they have little to show ThreadSanitizer. */
-    if (!only && sanitizer && strcmp(sanitizer, "thread") == 0)
-        only = "files";
     if (only)
         return strcmp(only, scenario->name) == 0;
     return is_long_form() || scenario->in_quick_form == EVERY_WAY ||

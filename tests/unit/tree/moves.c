@@ -59,7 +59,7 @@ static struct text new_path(struct model *model, const struct entry *entry)
                    entry->family == MULTIVOLUME ? ":V2" : "");
 }
 
-static struct text invent_space(struct model *model, struct verdict *verdict)
+static struct text invent_space(struct model *model, struct verdict *verdict, struct entry **lender)
 {
     static const char *const USUAL[] = {"", "", "", ",space=trk:1:1", ",space=trk:2:3,rlse"};
     static const char *const SPECIAL[] = {
@@ -68,9 +68,13 @@ static struct text invent_space(struct model *model, struct verdict *verdict)
         ",space=trk:2:2,sul",    ",space=trk:2,abstr=45", ",space=cyl:1,split=8"};
     if (roll(model, 4))
         return text_of("%s", ONE_OF(model, USUAL));
-    const struct entry *other = model_pick(model, KIND(PLAIN));
+    struct entry *other = model_pick(model, KIND(PLAIN));
     if (!other || roll(model, 4))
         return text_of("%s", ONE_OF(model, SPECIAL));
+    for (struct held *held = model->held; held < model->held + MODEL_MAX_HANDLES; held++)
+        if (held->entry == other)
+            model_close_handle(model, held);
+    *lender = other;
     verdict->may = KIND(ERR_NOT_FOUND) | KIND(ERR_INVALID) | KIND(ERR_NOT_PERMITTED) |
                    KIND(ERR_ACCESS) | KIND(ERR_EXISTS);
     return text_of(roll(model, 2) ? ",space=trk:1:1,suballoc=%s" : ",split=4:%s", other->name.text);
@@ -88,19 +92,36 @@ static bool put_new(struct model *model, struct entry entry, const char *path,
     return ok;
 }
 
+/* As on the system, an empty master that gives its last track is scratched, and stays cataloged. */
+static void follow_lender(struct model *model, struct entry *lender)
+{
+    struct volume *volume = volume_set_at(model->site.session.system.volumes, lender->volume);
+    struct dsname name = dsn(lender->name.text);
+    struct dataset dataset;
+    if (lender->data.length || vtoc_find(volume, &name, &dataset))
+        return;
+    struct text link = text_of("catalog/%s", lender->name.text);
+    cr_assert(!lender->is_cataloged || model_try(model, (struct step){DO_UNLINK, link.text}, FREE));
+    model_remove(model, lender);
+}
+
 static void create_dataset(struct model *model)
 {
     static const char *const FORMATS[] = {"", ",recfm=fb,lrecl=80,blksize=800",
                                           ",recfm=vb,lrecl=255", ",recfm=vbs,lrecl=84,blksize=500"};
     struct entry entry;
+    struct entry *lender = NULL;
     struct verdict verdict = FREE;
     if (!invent(model, roll(model, 8) ? PLAIN : MULTIVOLUME, &entry) || model_find(model, &entry))
         return;
     entry.is_binary = !roll(model, 5);
     struct text path = new_path(model, &entry);
-    struct text space = entry.family == PLAIN ? invent_space(model, &verdict) : text_of("%s", "");
+    struct text space =
+        entry.family == PLAIN ? invent_space(model, &verdict, &lender) : text_of("%s", "");
     const char *format = entry.is_binary ? "" : ONE_OF(model, FORMATS);
-    put_new(model, entry, text_of("%s%s%s", path.text, space.text, format).text, verdict);
+    if (put_new(model, entry, text_of("%s%s%s", path.text, space.text, format).text, verdict) &&
+        lender)
+        follow_lender(model, lender);
 }
 
 static void create_member(struct model *model)

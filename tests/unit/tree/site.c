@@ -3,17 +3,14 @@
 #include "core/check/check.h"
 #include "core/service/volume/mkfs.h"
 
-#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 
-struct text text_of(const char *format, ...)
+struct text text_take(char *string)
 {
     struct text result;
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(result.text, sizeof result.text, format, arguments);
-    va_end(arguments);
+    cr_assert(snprintf(result.text, sizeof result.text, "%s", string) < (int)sizeof result.text);
+    free(string);
     return result;
 }
 

@@ -87,7 +87,9 @@ struct text {
     char text[160];
 };
 
-struct text text_of(const char *format, ...) PRINTF_LIKE(1);
+/* Frees the string. */
+struct text text_take(char *string);
+#define text_of(...) text_take(string_format(__VA_ARGS__))
 
 /* Seeded numbers and contents. */
 uint32_t random_below(uint64_t *state, size_t limit);
