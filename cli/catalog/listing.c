@@ -2,6 +2,7 @@
 #include "cli/catalog/operands.h"
 #include "cli/catalog/verbs.h"
 #include "core/base/json.h"
+#include "core/base/number.h"
 
 static const char *const KIND_NAMES[] = {
     [CATALOG_INDEX] = "index", [CATALOG_GDG] = "gdg",   [CATALOG_DATASET] = "dataset",
@@ -125,13 +126,6 @@ bool run_catalog_list(struct call *call, struct error *err)
     return ok;
 }
 
-static char *hex_of(const uint8_t *bytes, size_t length, char *text)
-{
-    for (size_t i = 0; i < length; i++)
-        snprintf(text + 2 * i, 3, "%02X", bytes[i]);
-    return text;
-}
-
 static bool locate_block(struct listing *listing, struct system *system, const char *text,
                          struct error *err)
 {
@@ -145,16 +139,17 @@ static bool locate_block(struct listing *listing, struct system *system, const c
     if (listing->as_json) {
         json_begin_object(&listing->json, NULL);
         json_string(&listing->json, "block", catalog_block_text(address).text);
-        json_string(&listing->json, "key", hex_of(key, sizeof key, hex));
-        json_string(&listing->json, "data", hex_of(data, sizeof data, hex));
+        json_string(&listing->json, "key", hex_format(key, sizeof key, hex));
+        json_string(&listing->json, "data", hex_format(data, sizeof data, hex));
         json_end_object(&listing->json);
         return true;
     }
-    printf("block %s, key %s\n", catalog_block_text(address).text, hex_of(key, sizeof key, hex));
+    printf("block %s, key %s\n", catalog_block_text(address).text,
+           hex_format(key, sizeof key, hex));
     for (size_t at = 0; at < sizeof data; at += BYTES_PER_LINE) {
         char characters[BYTES_PER_LINE + 1];
         ebcdic_get_field(data + at, BYTES_PER_LINE, characters);
-        printf("%02zX  %s  %s\n", at, hex_of(data + at, BYTES_PER_LINE, hex), characters);
+        printf("%02zX  %s  %s\n", at, hex_format(data + at, BYTES_PER_LINE, hex), characters);
     }
     return true;
 }

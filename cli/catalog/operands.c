@@ -8,20 +8,12 @@
 
 enum { UCB_TYPE_2400 = 0x30008001, FARTHEST_GENERATION = 255, LAST_FILE_SEQUENCE = 9999 };
 
-static bool parse_hex(const char *text, size_t digits, uint32_t *value)
-{
-    if (strlen(text) != digits || strspn(text, "0123456789abcdefABCDEF") != digits)
-        return false;
-    *value = (uint32_t)strtoul(text, NULL, 16);
-    return true;
-}
-
 bool parse_ttr(const char *text, struct ttr *address, struct error *err)
 {
-    uint32_t value;
-    if (!parse_hex(text, 6, &value))
+    uint64_t value;
+    if (!hex_parse(text, 6, 6, &value))
         return fail(err, ERR_INVALID, "%s: a TTR is six hexadecimal digits, such as 000001", text);
-    *address = (struct ttr){value >> 8, (uint8_t)value};
+    *address = (struct ttr){(uint32_t)(value >> 8), (uint8_t)value};
     return true;
 }
 
@@ -63,11 +55,14 @@ bool parse_catalog_name(struct catalog *catalog, const char *text, struct catalo
 static bool parse_device(const char *text, uint32_t *ucb_type, struct error *err)
 {
     const struct device *device = device_find(text);
+    uint64_t code;
     if (device)
         *ucb_type = device->ucb_type;
     else if (strcasecmp(text, "tape") == 0 || strcmp(text, "2400") == 0)
         *ucb_type = UCB_TYPE_2400;
-    else if (!parse_hex(text, 8, ucb_type))
+    else if (hex_parse(text, 8, 8, &code))
+        *ucb_type = (uint32_t)code;
+    else
         return fail(err, ERR_INVALID,
                     "%s is no device: give a disk such as 3330, or tape, or a device code of "
                     "eight hexadecimal digits",

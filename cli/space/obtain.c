@@ -1,17 +1,15 @@
 #include "cli/space/commands.h"
 #include "cli/space/report.h"
-
-#include <stdlib.h>
-#include <string.h>
+#include "core/base/number.h"
 
 enum { CCHHR_DIGITS = 10, HEX_LINE_BYTES = 20 };
 
 static bool parse_cchhr(const char *text, struct cchhr *address, struct error *err)
 {
-    if (strlen(text) != CCHHR_DIGITS || strspn(text, "0123456789abcdefABCDEF") != CCHHR_DIGITS)
+    uint64_t number;
+    if (!hex_parse(text, CCHHR_DIGITS, CCHHR_DIGITS, &number))
         return fail(err, ERR_USAGE, "'%s' is no CCHHR: that is ten hex digits, such as 0000000101",
                     text);
-    unsigned long long number = strtoull(text, NULL, 16);
     *address = (struct cchhr){{(uint16_t)(number >> 24), (uint16_t)(number >> 8)}, (uint8_t)number};
     return true;
 }
@@ -171,8 +169,7 @@ static void print_dscb(const struct call *call, const struct volume *volume, str
                        const struct dscb *dscb)
 {
     char hex[2 * DSCB_SIZE + 1];
-    for (size_t i = 0; i < DSCB_SIZE; i++)
-        snprintf(hex + 2 * i, 3, "%02X", dscb->bytes[i]);
+    hex_format(dscb->bytes, DSCB_SIZE, hex);
     if (call_has(call, "hex") && !call_has(call, "json")) {
         for (size_t i = 0; i < DSCB_SIZE; i += HEX_LINE_BYTES)
             printf("%.*s\n", 2 * HEX_LINE_BYTES, hex + 2 * i);

@@ -1,6 +1,7 @@
 #include "cli/vm/verbs.h"
 
 #include "core/base/json.h"
+#include "core/base/number.h"
 #include "core/service/vm/directory_disk.h"
 #include "core/service/vm/source.h"
 
@@ -151,7 +152,7 @@ static bool check_source(const struct call *call, const char *path, struct vm_di
     }
     size_t errors = remarks.of_kind[REMARK_ERROR];
     if (errors)
-        ok = fail(err, ERR_INVALID, "%s has %zu error%s", path, errors, errors == 1 ? "" : "s");
+        ok = fail(err, ERR_INVALID, "%s has %zu error%s", path, errors, plural(errors));
     else if (remarks.of_kind[REMARK_OVERLAP] && !call_has(call, "force"))
         ok = fail(err, ERR_INVALID, "%s has minidisks that overlap; --force allows that", path);
     remarks_free(&remarks);

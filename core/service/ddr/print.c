@@ -2,23 +2,13 @@
 
 #include "core/base/bytes.h"
 #include "core/base/names.h"
+#include "core/base/number.h"
 #include "core/image/track_layout.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 enum { COUNT_SIZE = 8, HOME_CCHH = 1, LINE_BYTES = 16, WORD_BYTES = 4 };
-
-static char *write_hexadecimal(char *text, const uint8_t *bytes, size_t length)
-{
-    static const char DIGITS[] = "0123456789ABCDEF";
-    for (size_t i = 0; i < length; i++) {
-        *text++ = DIGITS[bytes[i] >> 4];
-        *text++ = DIGITS[bytes[i] & 0xF];
-    }
-    *text = '\0';
-    return text;
-}
 
 static void print_line(FILE *out, size_t offset, const uint8_t *bytes, size_t length)
 {
@@ -28,7 +18,7 @@ static void print_line(FILE *out, size_t offset, const uint8_t *bytes, size_t le
     for (size_t i = 0; i < length; i++) {
         if (i % WORD_BYTES == 0)
             *end++ = ' ';
-        end = write_hexadecimal(end, bytes + i, 1);
+        end = hex_format(bytes + i, 1, end) + 2;
         char character = ebcdic_to_latin1(bytes[i]);
         characters[i] = character >= ' ' && character <= '~' ? character : '.';
     }
@@ -54,7 +44,7 @@ static void print_bytes(FILE *out, const char *title, const uint8_t *bytes, size
 static void print_record(const struct print_style *style, const struct record *record)
 {
     char count[2 * COUNT_SIZE + 1];
-    write_hexadecimal(count, record->key - COUNT_SIZE, COUNT_SIZE);
+    hex_format(record->key - COUNT_SIZE, COUNT_SIZE, count);
     fprintf(style->out, "  record %u  count %s  key length %u  data length %u%s%s\n",
             record->address.record, count, record->key_length, record->data_length,
             record->data_length ? "" : "  end of file", record->overflows ? "  overflows" : "");
@@ -68,7 +58,7 @@ static void json_hexadecimal(struct json *json, const char *key, const uint8_t *
                              size_t length)
 {
     char *text = memory_new(2 * length + 1, 1);
-    write_hexadecimal(text, bytes, length);
+    hex_format(bytes, length, text);
     json_string(json, key, text);
     free(text);
 }
@@ -94,7 +84,7 @@ static void begin_track(const struct print_style *style, const uint8_t *home)
 {
     struct cchh address = get_cchh(home + HOME_CCHH);
     char text[2 * HOME_ADDRESS_SIZE + 1];
-    write_hexadecimal(text, home, HOME_ADDRESS_SIZE);
+    hex_format(home, HOME_ADDRESS_SIZE, text);
     if (!style->json) {
         fprintf(style->out, "cylinder %u head %u  home address %s\n", address.cylinder,
                 address.head, text);

@@ -1,5 +1,7 @@
 #include "core/service/vm/directory.h"
 
+#include "core/base/number.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -90,9 +92,8 @@ const struct vm_device *user_find_device(const struct vm_user *user, uint16_t ad
 
 bool device_address_parse(const char *text, uint16_t *address, struct error *err)
 {
-    size_t digits = strspn(text, "0123456789ABCDEFabcdef");
-    unsigned long value = strtoul(text, NULL, 16);
-    if (!digits || text[digits] || digits > 4 || value >= DEVICE_ADDRESSES)
+    uint64_t value;
+    if (!hex_parse(text, 1, 4, &value) || value >= DEVICE_ADDRESSES)
         return fail(err, ERR_INVALID, "'%s' is no device address: use 000 to FFF", text);
     *address = (uint16_t)value;
     return true;

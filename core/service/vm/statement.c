@@ -116,10 +116,11 @@ static bool take_hexadecimal(struct statement *statement, const char *what, size
     const char *word;
     if (!take(statement, what, &word, err))
         return false;
-    if (strlen(word) > digits || word[strspn(word, "0123456789ABCDEF")])
+    uint64_t number;
+    if (!hex_parse(word, 1, digits, &number))
         return fail(err, ERR_INVALID, "%s must be up to %zu hexadecimal digits, not '%s'", what,
                     digits, word);
-    *value = (uint32_t)strtoul(word, NULL, 16);
+    *value = (uint32_t)number;
     return true;
 }
 

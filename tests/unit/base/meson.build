@@ -1,1 +1,1 @@
-unit_sources += files('map_test.c', 'spool_test.c', 'text_test.c')
+unit_sources += files('hex_test.c', 'map_test.c', 'spool_test.c', 'text_test.c')
