@@ -190,11 +190,11 @@ CHANGE(ucatdx)
     return catalog_remove(request->catalog, &request->path, PRUNE_EMPTY, err);
 }
 
-static const struct flag LIST_FLAGS[] = {{"json", 0, NULL, "print JSON"}, {0}};
+static const struct flag LIST_FLAGS[] = {JSON_FLAG, {0}};
 
 static const struct flag LOCATE_FLAGS[] = {
     {"block", 0, "TTR", "read this block of SYSCTLG, given as six hexadecimal digits"},
-    {"json", 0, NULL, "print JSON"},
+    JSON_FLAG,
     {0},
 };
 

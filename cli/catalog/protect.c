@@ -233,7 +233,7 @@ static const struct flag DELETE_FLAGS[] = {
     {0},
 };
 
-static const struct flag LIST_FLAGS[] = {{"json", 0, NULL, "print JSON"}, {0}};
+static const struct flag LIST_FLAGS[] = {JSON_FLAG, {0}};
 
 const struct command PROTECT_VERBS[] = {
     {"add", "IMAGE DSN", "give a data set a password",

@@ -161,7 +161,7 @@ static const struct flag RESTORE_FLAGS[] = {
 static const struct flag PRINT_FLAGS[] = {
     {"counts", 0, NULL, "leave out keys and data"},
     SKIP_FLAG,
-    {"json", 0, NULL, "print JSON"},
+    JSON_FLAG,
     {0},
 };
 

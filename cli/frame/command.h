@@ -14,6 +14,11 @@ struct flag {
     const char *help;
 };
 
+#define JSON_FLAG \
+    { \
+        "json", 0, NULL, "print JSON" \
+    }
+
 struct call;
 
 struct command {

@@ -1,33 +1,14 @@
 #include "cli/library/library.h"
 
+#include "cli/frame/operands.h"
 #include "core/service/xmit/xmit.h"
 
 #include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 
 static void print_line(void *context, const char *line)
 {
     (void)context;
     puts(line);
-}
-
-/* [VOLSER/]DSN[,ATTRIBUTES]; the name may be empty. `text` is cut up. */
-static bool parse_target(char *text, struct dsname *name, struct receive_request *request,
-                         struct error *err)
-{
-    char *rest = text;
-    char *place = strsep(&rest, ",");
-    char *slash = strchr(place, '/');
-    if (slash) {
-        *slash = '\0';
-        if (!attributes_set(&request->attributes, "volume", place, err))
-            return false;
-        place = slash + 1;
-    }
-    request->name = *place ? name : NULL;
-    return (!*place || dsname_parse(place, name, err)) &&
-           (!rest || attributes_parse(&request->attributes, rest, err));
 }
 
 static void print_summary(const struct part *part)
@@ -49,13 +30,15 @@ bool run_receive(struct call *call, struct error *err)
         .message = &message,
         .progress = call->progress,
     };
-    char *target = string_copy(call->operand_count > 2 ? call->operands[2] : "");
+    const char *target = call->operand_count > 2 ? call->operands[2] : "";
     struct dsname name;
+    bool has_name;
     struct spool *input = NULL;
     struct system *system;
     struct part part;
-    bool ok = parse_target(target, &name, &request, err) &&
+    bool ok = parse_new_dataset(target, &name, &has_name, &request.attributes, err) &&
               spool_open_file(request.input_name, &input, err);
+    request.name = has_name ? &name : NULL;
     request.input = input;
     ok = ok && call_open_system(call, call->operands[0], IMAGE_WRITE, &system, err) &&
          volume_set_begin(system->volumes, err) &&
@@ -63,6 +46,5 @@ bool run_receive(struct call *call, struct error *err)
     if (ok && !is_quiet)
         print_summary(&part);
     spool_free(input);
-    free(target);
     return ok;
 }

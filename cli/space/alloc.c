@@ -1,26 +1,11 @@
+#include "cli/frame/operands.h"
 #include "cli/space/commands.h"
 #include "core/access/import.h"
-
-#include <stdlib.h>
-#include <string.h>
-
-/* [VOLSER/]DSN[,ATTRIBUTE...] */
-static bool parse_operand(char *operand, struct dsname *name, struct attributes *attributes,
-                          struct error *err)
-{
-    char *path = strsep(&operand, ",");
-    const char *serial = strchr(path, '/') ? strsep(&path, "/") : NULL;
-    return dsname_parse(path, name, err) &&
-           (!serial || attributes_set(attributes, "volume", serial, err)) &&
-           (!operand || attributes_parse(attributes, operand, err));
-}
 
 static bool parse_request(const struct call *call, struct dsname *name,
                           struct attributes *attributes, struct error *err)
 {
-    char *operand = string_copy(call->operands[1]);
-    bool ok = parse_operand(operand, name, attributes, err);
-    free(operand);
+    bool ok = parse_new_dataset(call->operands[1], name, NULL, attributes, err);
     for (size_t i = 2; ok && i < call->operand_count; i++)
         ok = attributes_parse(attributes, call->operands[i], err);
     if (ok && (attributes->generation_limit || attributes->generations_empty ||

@@ -2,11 +2,6 @@
 
 #include "cli/frame/groups.h"
 
-#define JSON_FLAG \
-    { \
-        "json", 0, NULL, "print JSON" \
-    }
-
 static const struct flag MKFS_FLAGS[] = {
     {"device", 0, "DEVICE", "the device and model; 3330 by default (dasdfs devtype lists them)"},
     {"volser", 0, "SERIAL", "the volume serial; the image's own, or WORK01, by default"},

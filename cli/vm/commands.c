@@ -15,7 +15,7 @@ static const struct flag FORMAT_FLAGS[] = {
 
 static const struct flag ALLOCATE_FLAGS[] = {
     {"force", 0, NULL, "take space from the active directory, which is then lost"},
-    {"json", 0, NULL, "print JSON"},
+    JSON_FLAG,
     {0},
 };
 
@@ -23,7 +23,7 @@ static const struct flag DIRECTORY_FLAGS[] = {
     {"check", 0, NULL, "only check SOURCE; no IMAGE is needed"},
     {"passwords", 0, NULL, "show passwords in the listing"},
     {"force", 0, NULL, "allow minidisks that overlap"},
-    {"json", 0, NULL, "print JSON"},
+    JSON_FLAG,
     {0},
 };
 

@@ -95,7 +95,7 @@ static bool choose_name(struct reception *reception, struct error *err)
 static struct volume *home_of(const struct reception *reception)
 {
     const struct volume_set *volumes = reception->system->volumes;
-    struct volume *home = reception->request->volume;
+    struct volume *home = NULL;
     for (size_t i = 0; !home && i < volume_set_count(volumes); i++) {
         if (lifecycle_is_cataloged(reception->system, volume_set_at(volumes, i), &reception->name))
             home = volume_set_at(volumes, i);

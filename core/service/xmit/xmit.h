@@ -10,7 +10,6 @@ struct receive_request {
     const struct spool *input;
     const char *input_name;       /* for errors */
     const struct dsname *name;    /* NULL: the name that the file gives */
-    struct volume *volume;        /* NULL: as the attributes say, or the catalog's */
     struct attributes attributes; /* of the DCB, only BLKSIZE may be asked */
     bool replace;
     const struct log *message;       /* gets the lines of the sender's message; may be NULL */
