@@ -31,7 +31,7 @@ static void put_entry_json(struct json *json, const char *name, const struct cat
     json_string(json, "type", KIND_NAMES[entry->kind]);
     json_string(json, "catalog", volser_text(volume_serial(entry->home)).text);
     if (!ttr_is_none(entry->block))
-        json_string(json, "block", catalog_block_text(entry->block).text);
+        json_string(json, "block", ttr_text(entry->block).text);
     if (entry->kind == CATALOG_ALIAS)
         json_string(json, "alias_of", simple_name_text(&entry->alias_of).text);
     if (entry->kind == CATALOG_GDG) {
@@ -138,14 +138,13 @@ static bool locate_block(struct listing *listing, struct system *system, const c
         return false;
     if (listing->as_json) {
         json_begin_object(&listing->json, NULL);
-        json_string(&listing->json, "block", catalog_block_text(address).text);
+        json_string(&listing->json, "block", ttr_text(address).text);
         json_string(&listing->json, "key", hex_format(key, sizeof key, hex));
         json_string(&listing->json, "data", hex_format(data, sizeof data, hex));
         json_end_object(&listing->json);
         return true;
     }
-    printf("block %s, key %s\n", catalog_block_text(address).text,
-           hex_format(key, sizeof key, hex));
+    printf("block %s, key %s\n", ttr_text(address).text, hex_format(key, sizeof key, hex));
     for (size_t at = 0; at < sizeof data; at += BYTES_PER_LINE) {
         char characters[BYTES_PER_LINE + 1];
         ebcdic_get_field(data + at, BYTES_PER_LINE, characters);

@@ -185,9 +185,8 @@ bool sequential_check(const struct part *part, const struct findings *findings, 
     if (verdict != POINTER_RIGHT)
         findings_add(findings, verdict == POINTER_MENDABLE ? FINDING_REPAIRABLE : FINDING_FAULT,
                      dsname_text(&dataset->name).text, dataset->address,
-                     "DS1LSTAR is %04X%02X, but the last block is at TTR %04X%02X",
-                     dataset->last_block.track, dataset->last_block.record, end.last.track,
-                     end.last.record);
+                     "DS1LSTAR is %s, but the last block is at TTR %s",
+                     ttr_text(dataset->last_block).text, ttr_text(end.last).text);
     return true;
 }
 

@@ -3,16 +3,7 @@
 
 #include "core/access/content.h"
 
-enum {
-    CARD_COLUMNS = 80,
-    BLKSIZE_MAX = 32760,
-    LRECL_UNLIMITED = 0x8000, /* LRECL=X */
-};
-
-static inline bool dcb_is(struct dcb dcb, enum recfm kind)
-{
-    return (dcb.recfm & RECFM_KIND) == kind;
-}
+enum { CARD_COLUMNS = 80 };
 
 static inline bool dcb_is_spanned(struct dcb dcb)
 {

@@ -9,8 +9,6 @@
 #include <string.h>
 
 enum {
-    MAX_BLOCK_SIZE = 32760,
-    LRECL_X = 0x8000, /* spanned records of any length */
     MAX_QUANTITY = 0xFFFFFF,
     MAX_RETENTION_DAYS = 9999,
     FIRST_YEAR = 1900,
@@ -67,7 +65,7 @@ static bool set_dsorg(struct attributes *attributes, char *value, struct error *
 static bool parse_length(const char *value, const char *what, uint16_t *length, struct error *err)
 {
     uint32_t number;
-    if (!number_parse(value, what, 0, MAX_BLOCK_SIZE, &number, err))
+    if (!number_parse(value, what, 0, BLKSIZE_MAX, &number, err))
         return false;
     *length = (uint16_t)number;
     return true;
@@ -87,7 +85,7 @@ static bool set_lrecl(struct attributes *attributes, char *value, struct error *
 {
     if (!is(value, "x"))
         return parse_length(value, "the record length", &attributes->dcb.lrecl, err);
-    attributes->dcb.lrecl = LRECL_X;
+    attributes->dcb.lrecl = LRECL_UNLIMITED;
     return true;
 }
 

@@ -21,7 +21,7 @@ static bool block_size_suits(const struct dcb *dcb, uint32_t blksize)
 static void merge_dcb(struct dcb *dcb, const struct dcb *fallback)
 {
     bool has_own_format = dcb->recfm || dcb->lrecl;
-    bool undefined = (dcb->recfm & RECFM_KIND) == RECFM_U;
+    bool undefined = dcb_is(*dcb, RECFM_U);
     if (!dcb->dsorg)
         dcb->dsorg = fallback->dsorg;
     if (!dcb->recfm)

@@ -48,6 +48,8 @@ enum space_flag {
     SCALO_ROUND = 0x01,
 };
 
+enum { BLKSIZE_MAX = 32760, LRECL_UNLIMITED = 0x8000 /* LRECL=X */ };
+
 /* Zero in a field means "not set". */
 struct dcb {
     uint16_t dsorg;
@@ -56,6 +58,11 @@ struct dcb {
     uint16_t lrecl;
     uint16_t blksize;
 };
+
+static inline bool dcb_is(struct dcb dcb, enum recfm kind)
+{
+    return (dcb.recfm & RECFM_KIND) == kind;
+}
 
 /* Zero means "none". */
 struct julian_date {
@@ -159,3 +166,4 @@ bool julian_date_is_never(struct julian_date expires);
 /* Whether an expiry date still protects its data set today. */
 bool julian_date_is_pending(struct julian_date expires);
 struct field_text cchhr_text(struct cchhr address); /* ten hex digits */
+struct field_text ttr_text(struct ttr address);     /* six hex digits */

@@ -6,6 +6,7 @@ core_sources += files(
   'date.c',
   'dscb.c',
   'edit.c',
+  'field_text.c',
   'flush.c',
   'format.c',
   'label.c',

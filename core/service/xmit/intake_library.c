@@ -122,7 +122,7 @@ static bool repack_block(struct library_intake *intake, const struct block *bloc
     sent.blksize = 0;
     if (!block_check_fit(block, &sent, ERR_DAMAGED, err))
         return false;
-    bool is_fixed = (sent.recfm & RECFM_KIND) == RECFM_F;
+    bool is_fixed = dcb_is(sent, RECFM_F);
     uint32_t skipped = is_fixed ? 0 : DESCRIPTOR_SIZE;
     for (uint32_t at = skipped, length; at < block->data_length; at += length) {
         length = is_fixed ? sent.lrecl : get_be16(block->data + at);

@@ -90,10 +90,10 @@ static bool measure_sequential(void *context, struct attributes *needs, struct e
 {
     struct sequential_intake *intake = context;
     struct dcb *dcb = &intake->dcb;
-    if (!(dcb->recfm & RECFM_KIND) && intake->longest)
+    if (dcb_is(*dcb, 0) && intake->longest)
         dcb->recfm = RECFM_U;
     /* CMS does not count the descriptor word in a record's length. */
-    if ((dcb->recfm & RECFM_KIND) == RECFM_V && dcb->lrecl < LRECL_UNLIMITED &&
+    if (dcb_is(*dcb, RECFM_V) && dcb->lrecl < LRECL_UNLIMITED &&
         intake->longest + DESCRIPTOR_SIZE > dcb->lrecl) {
         dcb->lrecl = (uint16_t)MIN_OF(intake->longest + DESCRIPTOR_SIZE, LRECL_UNLIMITED);
         if (dcb->blksize < dcb->lrecl + DESCRIPTOR_SIZE)
