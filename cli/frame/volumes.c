@@ -42,14 +42,8 @@ static bool find_on_named_volume(const struct system *system, const char *name, 
     struct dsname dsname;
     bool ok = volser_parse(serial, &volser, err) && dsname_parse(dataset, &dsname, err);
     free(serial);
-    if (!ok)
-        return false;
-    part->volume = volume_set_find(system->volumes, &volser);
-    if (!part->volume)
-        return fail(err, ERR_NOT_MOUNTED, "volume %s is not mounted", volser_text(&volser).text);
-    return vtoc_find(part->volume, &dsname, &part->dataset) ||
-           fail(err, ERR_NOT_FOUND, "%s is not on volume %s", dsname_text(&dsname).text,
-                volser_text(&volser).text);
+    return ok && volume_set_require(system->volumes, &volser, &part->volume, err) &&
+           vtoc_require(part->volume, &dsname, &part->dataset, err);
 }
 
 bool call_find_dataset(struct call *call, const char *name, struct part *part, struct error *err)

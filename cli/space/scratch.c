@@ -57,8 +57,7 @@ static bool change_one(struct job *job, const char *operand, struct error *err)
     struct part part;
     if (!call_find_dataset(job->call, operand, &part, err)) {
         if (err->kind == ERR_NOT_FOUND)
-            error_append(err, " (%s return code 8, status code %d)",
-                         job->new_name ? "Rename" : "Scratch", VOLUME_STATUS_NOT_FOUND);
+            dadsm_add_status(err, job->new_name ? "Rename" : "Scratch", VOLUME_STATUS_NOT_FOUND);
         return false;
     }
     const struct dsname *name = &part.dataset.name;

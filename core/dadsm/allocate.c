@@ -1,4 +1,4 @@
-#include "core/dadsm/common.h"
+#include "core/dadsm/internal.h"
 
 enum { DEFAULT_DIRECTORY_BLOCKS = 5 };
 

@@ -1,6 +1,6 @@
 /* What newly allocated tracks are given, so that nobody reads their last owner's data. */
 #include "core/base/bytes.h"
-#include "core/dadsm/common.h"
+#include "core/dadsm/internal.h"
 
 #include <string.h>
 

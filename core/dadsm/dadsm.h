@@ -85,6 +85,9 @@ enum volume_status {
     VOLUME_STATUS_RACF = 8,
 };
 
+/* Ends the message with the return code of Scratch or Rename, and gives `status` back. */
+enum volume_status dadsm_add_status(struct error *err, const char *service,
+                                    enum volume_status status);
 /* What the service would answer; unless that is VOLUME_STATUS_DONE, `err` says why. */
 enum volume_status dadsm_scratch_status(const struct volume *volume, const struct dsname *name,
                                         bool purge, struct error *err);

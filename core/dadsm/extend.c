@@ -1,5 +1,5 @@
 /* More space for a data set: further extents, or a new allocation in place of the old. */
-#include "core/dadsm/common.h"
+#include "core/dadsm/internal.h"
 
 enum { EXTEND_NOT_AVAILABLE = 8 };
 

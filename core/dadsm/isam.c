@@ -1,5 +1,5 @@
 /* The areas of an indexed sequential data set: index, prime and overflow, in that order. */
-#include "core/dadsm/common.h"
+#include "core/dadsm/internal.h"
 
 static bool check_areas(const struct attributes *attributes, uint32_t heads, struct error *err)
 {

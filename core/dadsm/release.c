@@ -1,4 +1,4 @@
-#include "core/dadsm/common.h"
+#include "core/dadsm/internal.h"
 
 enum { RELEASE_NO_SUCH_EXTENT = 2, RELEASE_IO_ERROR = 16, RELEASE_VTOC_FULL = 32 };
 

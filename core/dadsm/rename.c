@@ -1,4 +1,4 @@
-#include "core/dadsm/common.h"
+#include "core/dadsm/internal.h"
 
 enum volume_status dadsm_rename_status(const struct volume *volume, const struct dsname *from,
                                        const struct dsname *to, struct error *err)
@@ -10,7 +10,7 @@ enum volume_status dadsm_rename_status(const struct volume *volume, const struct
                   volser_text(volume_serial(volume)).text, dsname_text(to).text);
         status = VOLUME_STATUS_NAME_TAKEN;
     }
-    return add_status(err, "Rename", status);
+    return dadsm_add_status(err, "Rename", status);
 }
 
 bool dadsm_rename(struct volume *volume, const struct dsname *from, const struct dsname *to,

@@ -1,4 +1,4 @@
-#include "core/dadsm/common.h"
+#include "core/dadsm/internal.h"
 
 static bool check_expired(const struct dataset *dataset, bool purge, struct error *err)
 {
@@ -23,7 +23,7 @@ static enum volume_status judge(const struct volume *volume, const struct dsname
     enum volume_status status = find_changeable(volume, name, dataset, err);
     if (status == VOLUME_STATUS_DONE && !check_expired(dataset, purge, err))
         status = VOLUME_STATUS_UNEXPIRED;
-    return add_status(err, "Scratch", status);
+    return dadsm_add_status(err, "Scratch", status);
 }
 
 enum volume_status dadsm_scratch_status(const struct volume *volume, const struct dsname *name,

@@ -1,5 +1,5 @@
 /* Split cylinders: data sets that each take the same few heads of a run of cylinders. */
-#include "core/dadsm/common.h"
+#include "core/dadsm/internal.h"
 
 static bool new_cylinders(struct volume *volume, const struct want *want, struct extent *extent,
                           struct error *err)

@@ -1,6 +1,6 @@
 /* Space cut from the start of another data set, the master, which was allocated to be shared out.
  */
-#include "core/dadsm/common.h"
+#include "core/dadsm/internal.h"
 
 static bool check_master(const struct dataset *master, struct error *err)
 {

@@ -162,9 +162,7 @@ static bool allocate(struct password_records *records, struct error *err)
 {
     struct dsname name = own_name();
     struct free_space space = dadsm_lspace(records->volume);
-    uint32_t largest =
-        space.largest_cylinders * volume_device(records->volume)->heads + space.largest_tracks;
-    uint32_t room = MAX_OF(MIN_OF(largest, space.total_tracks / FREE_SPACE_SHARE), 1);
+    uint32_t room = MAX_OF(MIN_OF(space.largest_extent, space.total_tracks / FREE_SPACE_SHARE), 1);
     struct attributes attributes = {
         .dcb = {DSORG_PS, RECFM_F, KEY_SIZE, DATA_SIZE, DATA_SIZE},
         .space = {.unit = SPACE_TRACKS,

@@ -8,8 +8,9 @@
 const struct range_list *volume_free_extents(const struct volume *volume);
 
 struct free_space {
-    uint32_t total_tracks; /* all that is free */
-    uint32_t cylinders;    /* the rest as LSPACE counts them */
+    uint32_t total_tracks;   /* all that is free */
+    uint32_t largest_extent; /* in tracks */
+    uint32_t cylinders;      /* the rest as LSPACE counts them */
     uint32_t tracks;
     uint32_t extents;
     uint32_t largest_cylinders;

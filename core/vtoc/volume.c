@@ -199,6 +199,14 @@ bool vtoc_find(const struct volume *volume, const struct dsname *name, struct da
     return true;
 }
 
+bool vtoc_require(const struct volume *volume, const struct dsname *name, struct dataset *dataset,
+                  struct error *err)
+{
+    return vtoc_find(volume, name, dataset) ||
+           fail(err, ERR_NOT_FOUND, "%s is not on volume %s", dsname_text(name).text,
+                volser_text(volume_serial(volume)).text);
+}
+
 /* Only a damaged VTOC has a name twice, and the system finds the first. */
 static bool is_hidden_twin(const struct volume *volume, size_t slot)
 {
@@ -264,6 +272,7 @@ struct free_space volume_free_space(const struct volume *volume)
             largest = list->items[i];
     }
     space.tracks = space.total_tracks - space.cylinders * heads;
+    space.largest_extent = largest.count;
     space.largest_cylinders = range_whole_cylinders(largest, heads);
     space.largest_tracks = largest.count - space.largest_cylinders * heads;
     return space;

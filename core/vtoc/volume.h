@@ -27,6 +27,9 @@ size_t volume_set_count(const struct volume_set *set);
 struct volume *volume_set_at(const struct volume_set *set, size_t index);
 /* NULL if it is not mounted. */
 struct volume *volume_set_find(const struct volume_set *set, const struct volser *volser);
+/* The same, with ERR_NOT_MOUNTED in words. */
+bool volume_set_require(const struct volume_set *set, const struct volser *volser,
+                        struct volume **volume, struct error *err);
 
 /*
  * Every change, in this layer and above, lies between these two:
@@ -52,6 +55,9 @@ bool volume_check_writable(const struct volume *volume, struct error *err);
 
 /* By index, not by a search of the VTOC. False if absent. */
 bool vtoc_find(const struct volume *volume, const struct dsname *name, struct dataset *dataset);
+/* The same, with ERR_NOT_FOUND in words. */
+bool vtoc_require(const struct volume *volume, const struct dsname *name, struct dataset *dataset,
+                  struct error *err);
 /* Walks the data sets in VTOC order. Start with *cursor = 0. */
 bool vtoc_next(const struct volume *volume, size_t *cursor, struct dataset *dataset);
 size_t vtoc_dataset_count(const struct volume *volume);

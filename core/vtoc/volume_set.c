@@ -73,6 +73,14 @@ struct volume *volume_set_find(const struct volume_set *set, const struct volser
     return NULL;
 }
 
+bool volume_set_require(const struct volume_set *set, const struct volser *volser,
+                        struct volume **volume, struct error *err)
+{
+    *volume = volume_set_find(set, volser);
+    return *volume ||
+           fail(err, ERR_NOT_MOUNTED, "volume %s is not mounted", volser_text(volser).text);
+}
+
 bool volume_set_begin(struct volume_set *set, struct error *err)
 {
     if (!image_set_begin(set->images, err))

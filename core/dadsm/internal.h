@@ -8,6 +8,8 @@
 
 #define fail_allocate(err, kind, code, ...) fail_code(err, kind, "Allocate", code, __VA_ARGS__)
 
+/* extents.c */
+
 /* Claims the pieces, and adds each to the data set as its next extent. */
 void extents_append(struct volume *volume, struct dataset *dataset, uint8_t type,
                     const struct pieces *pieces);
@@ -18,11 +20,11 @@ size_t extents_room(const struct dataset *dataset);
 /* Prepares the VTOC, and brings the extents in the caller's copy up to date. */
 bool extents_refresh(struct volume *volume, struct dataset *dataset, struct error *err);
 
+/* refusal.c */
+
 /* Says what was wanted and what the volume has. The caller adds its return code. */
 void explain_no_space(const struct volume *volume, const struct want *want, struct error *err);
 void explain_full_vtoc(const struct volume *volume, struct error *err);
-/* Ends the message with the return code of Scratch or Rename, and gives `status` back. */
-enum volume_status add_status(struct error *err, const char *service, enum volume_status status);
 /* What Scratch and Rename both refuse: absence, a read-only volume, VSAM and RACF. */
 enum volume_status find_changeable(const struct volume *volume, const struct dsname *name,
                                    struct dataset *dataset, struct error *err);
