@@ -1,1 +1,1 @@
-core_sources += files('keyring.c', 'maintain.c', 'protect.c', 'records.c')
+core_sources += files('keyring.c', 'maintain.c', 'password.c', 'protect.c', 'records.c')
