@@ -60,6 +60,15 @@ void ebcdic_put_field(uint8_t *field, size_t size, const char *text)
         field[i] = *text ? ebcdic_from_latin1(*text++) : EBCDIC_BLANK;
 }
 
+bool ebcdic_starts_with(const uint8_t *field, const char *text)
+{
+    for (; *text; text++, field++) {
+        if (*field != ebcdic_from_latin1(*text))
+            return false;
+    }
+    return true;
+}
+
 size_t ebcdic_trimmed_length(const uint8_t *field, size_t size)
 {
     while (size && field[size - 1] == EBCDIC_BLANK)

@@ -56,5 +56,7 @@ char ebcdic_to_latin1(uint8_t byte);
 void ebcdic_put_field(uint8_t *field, size_t size, const char *text);
 /* Writes the field as printable ASCII ('?' otherwise), less trailing blanks, in size + 1 bytes. */
 void ebcdic_get_field(const uint8_t *field, size_t size, char *text);
+/* Whether the field, which is at least as long, starts with the text. */
+bool ebcdic_starts_with(const uint8_t *field, const char *text);
 /* The field's length without its trailing blanks. */
 size_t ebcdic_trimmed_length(const uint8_t *field, size_t size);

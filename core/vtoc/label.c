@@ -10,15 +10,6 @@ enum { VOLLABI = 0, VOLSERNO = 4, VOLSEC = 10, VOLVTOC = 11, VOLOWNER = 37, OWNE
 enum { OS_OWNER = 41, CP_MARK = 46 };
 enum { IPL1_FIRST_CCW = 8, CCW_READ_DATA = 0x06 };
 
-static bool has_text(const uint8_t *field, const char *text)
-{
-    for (; *text; text++, field++) {
-        if (*field != ebcdic_from_latin1(*text))
-            return false;
-    }
-    return true;
-}
-
 static void decode_owner(const uint8_t *field, char *owner)
 {
     size_t start = 0;
@@ -43,10 +34,10 @@ static struct label decode_label(const struct track_image *contents, const struc
     if (!track_image_next(contents, &cursor, &record) || !record.data_length)
         return (struct label){.kind = LABEL_NONE};
     if (!track_image_find(contents, LABEL_RECORD, &record) || record.data_length < LABEL_SIZE ||
-        !has_text(record.data + VOLLABI, "VOL1"))
+        !ebcdic_starts_with(record.data + VOLLABI, "VOL1"))
         return (struct label){.kind = LABEL_FOREIGN};
     struct label label = {
-        .kind = has_text(record.data + CP_MARK, "CP370") ? LABEL_CP : LABEL_STANDARD,
+        .kind = ebcdic_starts_with(record.data + CP_MARK, "CP370") ? LABEL_CP : LABEL_STANDARD,
         .vtoc = get_cchhr(record.data + VOLVTOC),
         .ipl_text_follows = ipl_text_follows(contents, device),
     };

@@ -2,6 +2,7 @@
 
 #include "core/base/bytes.h"
 #include "core/service/vm/pages.h"
+#include "core/vtoc/dscb.h"
 
 #include <string.h>
 
@@ -19,17 +20,8 @@ enum {
     LABEL_CP_MARK_SIZE = 5,
     LABEL_DIRECTORY = 52,
 
-    DSCB_KEY_SIZE = 44,
-    DSCB_DATA_SIZE = 96,
-    DSCB_SIZE = DSCB_KEY_SIZE + DSCB_DATA_SIZE,
-    DS4IDFMT = 44,
-    DS4HCCHH = 52,
-    DS4NOEXT = 59,
     DS4_FBA_VTOC_START = 107,
     DS4_FBA_VTOC_END = 111,
-    DS5KEYID_SIZE = 4,
-    DS5AVEXT = 4,
-    DS5FMTID = 44,
 
     FORMAT4_RECORD = 5,
     FORMAT5_RECORD = 6,
@@ -42,17 +34,16 @@ static const uint32_t NO_DIRECTORY = 0x40404040;
 /* A disabled wait, for whoever loads from a volume that has no nucleus. */
 static const uint8_t IPL_RECORD[24] = {0, 2, 0, 0, 0, 0, 0, 0x0C, 3, 0, 0, 0, 0x20};
 
-/* Follow DS4NOEXT. CP writes these, which describe a 2314, whatever the device. */
-static const uint8_t DUMMY_DEVICE_CONSTANTS[] = {0x00, 0x3C, 0x00, 0x14, 0x00, 0x14, 0x1C, 0x7E,
-                                                 0x92, 0x2D, 0x2D, 0x01, 0x02, 0x16, 0x02, 0x02};
-
-static bool field_is(const uint8_t *field, const char *text)
-{
-    for (; *text; text++)
-        if (*field++ != ebcdic_from_latin1(*text))
-            return false;
-    return true;
-}
+/* CP writes these, which describe a 2314, whatever the device. */
+static const struct format4 DUMMY_FORMAT4 = {
+    .alternates_at_first = 60,
+    .cylinders = 20,
+    .heads = 20,
+    .track_length = 7294,
+    .constants = {0x922D, 0x2D, 0x01, 534},
+    .dscbs_per_track = 2,
+    .directory_blocks_per_track = 2,
+};
 
 struct cp_label cp_label_new(const struct volser *volser, bool fba)
 {
@@ -84,12 +75,12 @@ bool cp_label_find(const struct track_image *track, struct cp_label *label)
 
 bool cp_label_is_vol1(const struct cp_label *label)
 {
-    return field_is(label->bytes, "VOL1");
+    return ebcdic_starts_with(label->bytes, "VOL1");
 }
 
 bool cp_label_is_cp(const struct cp_label *label)
 {
-    return cp_label_is_vol1(label) && field_is(label->bytes + LABEL_CP_MARK, "CP370");
+    return cp_label_is_vol1(label) && ebcdic_starts_with(label->bytes + LABEL_CP_MARK, "CP370");
 }
 
 struct volser cp_label_serial(const struct cp_label *label)
@@ -122,35 +113,34 @@ void cp_label_set_directory(struct cp_label *label, uint32_t address)
 
 bool alternate_tracks_of(const struct record *record, struct alternate_tracks *alternates)
 {
-    if (record->key_length != DSCB_KEY_SIZE || record->data_length != DSCB_DATA_SIZE ||
-        record->data[DS4IDFMT - DSCB_KEY_SIZE] != ebcdic_from_latin1('4'))
+    if (record->key_length != DSCB_KEY_SIZE || record->data_length != DSCB_DATA_SIZE)
         return false;
-    memcpy(alternates->bytes, record->data + DS4HCCHH - DSCB_KEY_SIZE, sizeof alternates->bytes);
+    struct dscb dscb = dscb_of_record(record->key, record->data);
+    if (dscb_format(&dscb) != DSCB_VTOC)
+        return false;
+    struct format4 format4 = format4_decode(&dscb);
+    *alternates = (struct alternate_tracks){format4.next_alternate, format4.alternates_left};
     return true;
 }
 
-/* A format-4 and a format-5 DSCB that show other systems a volume with no free space. */
-static void build_dummy_vtoc(uint8_t *format4, uint8_t *format5)
+static void append_dscb(struct track_image *track, uint8_t number, const struct dscb *dscb)
 {
-    memset(format4, 4, DSCB_KEY_SIZE);
-    format4[DS4IDFMT] = ebcdic_from_latin1('4');
-    format4[DS4NOEXT] = 1;
-    memset(format5, 5, DS5KEYID_SIZE);
-    format5[DS5FMTID] = ebcdic_from_latin1('5');
+    track_image_append(track, number, dscb->bytes, DSCB_KEY_SIZE, dscb->bytes + DSCB_KEY_SIZE,
+                       DSCB_DATA_SIZE);
 }
 
+/* A format-4 and a format-5 DSCB that show other systems a volume with no free space. */
 static void append_dummy_vtoc(const struct alternate_tracks *alternates, struct track_image *track)
 {
-    uint8_t format4[DSCB_SIZE] = {0};
-    uint8_t format5[DSCB_SIZE] = {0};
-    build_dummy_vtoc(format4, format5);
-    memcpy(format4 + DS4HCCHH, alternates->bytes, sizeof alternates->bytes);
-    memcpy(format4 + DS4NOEXT + 1, DUMMY_DEVICE_CONSTANTS, sizeof DUMMY_DEVICE_CONSTANTS);
-    put_be16(format5 + DS5AVEXT, 1); /* an extent of no tracks */
-    track_image_append(track, FORMAT4_RECORD, format4, DSCB_KEY_SIZE, format4 + DSCB_KEY_SIZE,
-                       DSCB_DATA_SIZE);
-    track_image_append(track, FORMAT5_RECORD, format5, DSCB_KEY_SIZE, format5 + DSCB_KEY_SIZE,
-                       DSCB_DATA_SIZE);
+    struct format4 fields = DUMMY_FORMAT4;
+    struct dscb format4 = dscb_new(DSCB_VTOC);
+    struct dscb format5 = dscb_new(DSCB_FREE_SPACE);
+    fields.next_alternate = alternates->next;
+    fields.alternates_left = alternates->left;
+    format4_encode(&format4, &fields);
+    dscb_set_space_entry(&format5, 0, (struct space_entry){.first_track = 1}); /* of no tracks */
+    append_dscb(track, FORMAT4_RECORD, &format4);
+    append_dscb(track, FORMAT5_RECORD, &format5);
 }
 
 void cp_label_track_build(const struct device *device, const struct cp_label *label,
@@ -180,7 +170,8 @@ void cp_label_blocks_build(const struct cp_label *label, uint8_t *blocks)
     uint8_t *vtoc = blocks + FBA_VTOC_BLOCK * FBA_BLOCK_SIZE;
     memcpy(blocks, IPL_RECORD, sizeof IPL_RECORD);
     memcpy(blocks + FBA_LABEL_BLOCK * FBA_BLOCK_SIZE, label->bytes, CP_LABEL_SIZE);
-    build_dummy_vtoc(vtoc, vtoc + DSCB_SIZE);
+    memcpy(vtoc, dscb_new(DSCB_VTOC).bytes, DSCB_SIZE);
+    memcpy(vtoc + DSCB_SIZE, dscb_new(DSCB_FREE_SPACE).bytes, DSCB_SIZE);
     put_be32(vtoc + DS4_FBA_VTOC_START, FBA_VTOC_BLOCK);
     put_be32(vtoc + DS4_FBA_VTOC_END, FBA_VTOC_BLOCK + 1);
 }

@@ -22,9 +22,10 @@ struct cp_label {
     uint8_t bytes[CP_LABEL_SIZE];
 };
 
-/* The bytes of a format-4 DSCB that say which alternate tracks are still unassigned. */
+/* What a format-4 DSCB says of the alternate tracks that are still unassigned. */
 struct alternate_tracks {
-    uint8_t bytes[6];
+    struct cchh next;
+    uint16_t left;
 };
 
 struct cp_label cp_label_new(const struct volser *volser, bool fba);
