@@ -66,6 +66,13 @@ void buffer_append(struct buffer *buffer, const void *bytes, size_t length)
     buffer->length += length;
 }
 
+uint8_t *buffer_append_zeros(struct buffer *buffer, size_t length)
+{
+    uint8_t *bytes = memset(buffer_reserve(buffer, length), 0, length);
+    buffer->length += length;
+    return bytes;
+}
+
 void buffer_printf(struct buffer *buffer, const char *format, ...)
 {
     va_list arguments;

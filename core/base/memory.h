@@ -33,6 +33,8 @@ struct buffer {
 /* Makes room for `more` bytes and returns where they go; the length does not change. */
 NEVER_NULL uint8_t *buffer_reserve(struct buffer *buffer, size_t more);
 void buffer_append(struct buffer *buffer, const void *bytes, size_t length);
+/* Returns where they lie. */
+NEVER_NULL uint8_t *buffer_append_zeros(struct buffer *buffer, size_t length);
 /* Keeps a NUL after the text, not counted in the length. */
 void buffer_printf(struct buffer *buffer, const char *format, ...) PRINTF_LIKE(2);
 void buffer_free(struct buffer *buffer);

@@ -69,9 +69,7 @@ static bool make_room(struct spool *spool, uint64_t size, struct error *err)
         return true;
     if (size > MEMORY_LIMIT)
         return move_to_file(spool, err);
-    size_t more = (size_t)(size - spool->size);
-    memset(buffer_reserve(&spool->memory, more), 0, more);
-    spool->memory.length += more;
+    buffer_append_zeros(&spool->memory, (size_t)(size - spool->size));
     return true;
 }
 

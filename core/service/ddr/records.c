@@ -180,9 +180,7 @@ bool ddr_track_encode(const struct track_image *track, struct cchh address, stru
         run->bytes[run->length - COUNT_SIZE] &= (uint8_t)~COUNT_OVERFLOWS;
     for (size_t cursor = 0; track_image_next(track, &cursor, &record);)
         buffer_append(run, record.key, (size_t)record.key_length + record.data_length);
-    size_t padding = run_length(run->length) - run->length;
-    memset(buffer_reserve(run, padding), 0, padding);
-    run->length += padding;
+    buffer_append_zeros(run, run_length(run->length) - run->length);
 
     ebcdic_put_field(header, ID_SIZE, IDS[DDR_TRACK_HEADER]);
     put_be16(header + THRNR, (uint32_t)counts);

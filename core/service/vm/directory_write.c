@@ -47,8 +47,7 @@ static size_t page_count(const struct layout *layout)
 static struct chain_page add_page(struct layout *layout)
 {
     struct chain_page page = {.start = layout->pages.length};
-    memset(buffer_reserve(&layout->pages, CP_PAGE_SIZE), 0, CP_PAGE_SIZE);
-    layout->pages.length += CP_PAGE_SIZE;
+    buffer_append_zeros(&layout->pages, CP_PAGE_SIZE);
     return page;
 }
 

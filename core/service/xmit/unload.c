@@ -121,13 +121,6 @@ struct dcb unload_container(uint32_t largest_block)
                         .blksize = blksize};
 }
 
-static uint8_t *append_zeros(struct buffer *record, size_t length)
-{
-    uint8_t *bytes = memset(buffer_reserve(record, length), 0, length);
-    record->length += length;
-    return bytes;
-}
-
 /* The extent starts at cylinder 1, so that no member's block has the zero address. */
 static struct cchh described_place(const struct part *part, uint32_t relative_track)
 {
@@ -140,7 +133,7 @@ void unload_encode_first(struct buffer *record, const struct part *part, struct 
     const struct dataset *dataset = &part->dataset;
     const struct device *device = volume_device(part->volume);
     struct devtype devtype = device_devtype(device);
-    uint8_t *at = append_zeros(record, COPYR1_SIZE);
+    uint8_t *at = buffer_append_zeros(record, COPYR1_SIZE);
     put_be24(at + UNLOAD_ID, COPYR1_ID);
     put_be16(at + DS1DSORG, dataset->dcb.dsorg);
     put_be16(at + DS1BLKL, dataset->dcb.blksize);
@@ -168,7 +161,7 @@ void unload_encode_second(struct buffer *record, const struct part *part)
 {
     /* One more, for the file mark that a member at the very end may lack. */
     uint32_t tracks = MIN_OF(dataset_tracks(&part->dataset) + 1, UINT16_MAX);
-    uint8_t *at = append_zeros(record, COPYR2_SIZE);
+    uint8_t *at = buffer_append_zeros(record, COPYR2_SIZE);
     at[DEBNMEXT] = 1;
     at[DEBPRIOR] = UINT8_MAX;
     put_cchh(at + DEB_EXTENTS + DEBSTRCC, described_place(part, 0));
@@ -178,7 +171,7 @@ void unload_encode_second(struct buffer *record, const struct part *part)
 
 void unload_encode_block(struct buffer *record, const struct part *part, const struct block *block)
 {
-    uint8_t *header = append_zeros(record, UNLOAD_BLOCK_HEADER_SIZE);
+    uint8_t *header = buffer_append_zeros(record, UNLOAD_BLOCK_HEADER_SIZE);
     if (!ttr_is_none(block->address))
         put_cchhr(header + BLOCK_CCHHR, (struct cchhr){described_place(part, block->address.track),
                                                        block->address.record});
