@@ -8,7 +8,7 @@ static bool receive(struct system *system, const uint8_t *bytes, size_t length, 
     struct dsname name;
     struct spool *input = spool_new();
     require(dsname_parse(as, &name, &err) && spool_write(input, 0, bytes, length, &err));
-    struct receive_request request = {input, "input", &name, data_set.volume};
+    struct receive_request request = {input, "input", &name};
     bool ok = xmit_receive(system, &request, part, &err);
     spool_free(input);
     return ok;
