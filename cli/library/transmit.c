@@ -1,12 +1,10 @@
 #include "cli/library/library.h"
 
 #include "core/base/fileio.h"
-#include "core/image/new_file.h"
+#include "core/service/export/export.h"
 #include "core/service/xmit/xmit.h"
 
-#include <fcntl.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 struct output {
@@ -27,32 +25,6 @@ static bool transmit_to(struct output output, const struct call *call, struct sy
                          call->progress, err);
 }
 
-/* Shadow files and the other files of a split image start the same way. */
-static bool is_disk_image(const char *path)
-{
-    static const char MAGIC[] = "CKD_";
-    char start[sizeof MAGIC - 1] = "";
-    int fd = open(path, O_RDONLY | O_CLOEXEC);
-    bool is_image = fd >= 0 && read(fd, start, sizeof start) == (ssize_t)sizeof start &&
-                    memcmp(start, MAGIC, sizeof start) == 0;
-    if (fd >= 0)
-        close(fd);
-    return is_image;
-}
-
-static bool check_replaceable(const char *path, bool force, struct error *err)
-{
-    struct stat status;
-    if (stat(path, &status) != 0)
-        return true;
-    if (!S_ISREG(status.st_mode))
-        return fail(err, ERR_INVALID, "%s is not a regular file; give - for standard output", path);
-    if (is_disk_image(path))
-        return fail(err, ERR_INVALID, "%s is a disk image, and is not replaced by an XMIT file",
-                    path);
-    return force || fail(err, ERR_EXISTS, "%s exists; give --force to replace it", path);
-}
-
 bool run_transmit(struct call *call, struct error *err)
 {
     const char *path = call->operands[2];
@@ -67,7 +39,7 @@ bool run_transmit(struct call *call, struct error *err)
 
     bool force = call_has(call, "force");
     struct new_file file = {0};
-    bool ok = check_replaceable(path, force, err) && new_file_start(&file, path, NULL, err) &&
+    bool ok = export_start(&file, path, force, err) &&
               transmit_to((struct output){file.file.fd, path}, call, system, &part, err) &&
               new_file_publish(&file, force, err);
     new_file_close(&file);

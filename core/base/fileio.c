@@ -1,6 +1,8 @@
 #include "core/base/fileio.h"
 
 #include <errno.h>
+#include <fcntl.h>
+#include <string.h>
 #include <unistd.h>
 
 static bool advance(ssize_t moved, size_t *done, const char *verb, const char *name,
@@ -45,4 +47,17 @@ bool file_write(int fd, const void *bytes, size_t length, const char *name, stru
             return false;
     }
     return true;
+}
+
+bool file_starts_with(const char *path, const char *magic)
+{
+    char start[16];
+    size_t length = strnlen(magic, sizeof start);
+    int fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+    if (fd < 0)
+        return false;
+    bool matches =
+        pread(fd, start, length, 0) == (ssize_t)length && memcmp(start, magic, length) == 0;
+    close(fd);
+    return matches;
 }

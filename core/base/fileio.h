@@ -13,3 +13,6 @@ bool file_write_at(int fd, uint64_t offset, const void *bytes, size_t length, co
                    struct error *err);
 /* At the descriptor's position, so pipes work too. */
 bool file_write(int fd, const void *bytes, size_t length, const char *name, struct error *err);
+
+/* False also if it cannot be read. It never waits for a pipe. */
+bool file_starts_with(const char *path, const char *magic);

@@ -222,3 +222,14 @@ def test_compress_refuses_what_must_not_move():
     assert "unmovable" in dasdfs("compress", image, "SYS1.NUCLEUS", status=1).err
     assert "not a partitioned" in dasdfs("compress", image, "SYSCTLG", status=1).err
     assert "holds only a PDS" in dasdfs("transmit", image, "SYSCTLG", "-", status=1).err
+
+
+def test_transmit_replaces_a_file_behind_its_link_and_keeps_it_private():
+    image = volume()
+    receive(image, text_library(10), "SENT.LIB")
+    Path("private").write_text("old")
+    Path("private").chmod(0o600)
+    Path("link").symlink_to("private")
+    dasdfs("transmit", image, "SENT.LIB", "link", "--force")
+    assert Path("link").is_symlink() and Path("private").stat().st_mode & 0o777 == 0o600
+    dasdfs("receive", image, "private", "AGAIN")

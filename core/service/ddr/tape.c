@@ -1,7 +1,7 @@
 #include "core/service/ddr/tape.h"
 
 #include "core/base/bytes.h"
-#include "core/image/lock.h"
+#include "core/service/export/export.h"
 
 #include <bzlib.h>
 #include <errno.h>
@@ -150,26 +150,10 @@ bool tape_read(struct tape_reader *tape, enum tape_item *item, struct buffer *bl
            fail(err, ERR_DAMAGED, "the compressed block at byte %" PRIu64 " is damaged", start);
 }
 
-static bool start_output(struct new_file *output, const char *path, bool force, struct error *err)
-{
-    if (access(path, F_OK) != 0)
-        return new_file_start(output, path, NULL, err);
-    if (!force)
-        return fail(err, ERR_EXISTS, "%s exists; --force replaces it", path);
-    struct host_file old = {0};
-    bool ok = lock_open(&old, host_io_real(), path, LOCK_MODE_WRITE, err) &&
-              new_file_start(output, old.path, &old.seen, err);
-    host_file_close(&old);
-    return ok;
-}
-
 bool tape_create(struct tape_writer *tape, const char *path, bool force, struct error *err)
 {
-    uint8_t start[TAPE_CHUNK_HEADER_SIZE];
     *tape = (struct tape_writer){0};
-    if (read_start(path, start) && memcmp(start, "CKD_", strlen("CKD_")) == 0)
-        return fail(err, ERR_EXISTS, "%s is a disk image; give the tape another name", path);
-    return start_output(&tape->output, path, force, err);
+    return export_start(&tape->output, path, force, err);
 }
 
 static bool write_pending(struct tape_writer *tape, struct error *err)

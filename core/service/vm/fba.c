@@ -3,14 +3,12 @@
 #include "core/base/fileio.h"
 #include "core/base/memory.h"
 #include "core/image/lock.h"
+#include "core/service/export/export.h"
 #include "core/service/vm/label.h"
 
 #include <fcntl.h>
-#include <string.h>
 #include <strings.h>
 #include <unistd.h>
-
-enum { MAGIC_SIZE = 4 };
 
 static const struct {
     const char *name;
@@ -29,26 +27,15 @@ uint32_t fba_device_blocks(const char *name)
     return 0;
 }
 
-static bool starts_with(int fd, const char *magic)
-{
-    char start[MAGIC_SIZE];
-    return pread(fd, start, MAGIC_SIZE, 0) == MAGIC_SIZE && memcmp(start, magic, MAGIC_SIZE) == 0;
-}
-
 bool fba_file_detect(const char *path)
 {
-    int fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
-    if (fd < 0)
-        return false;
-    bool is_ckd = starts_with(fd, "CKD_");
-    close(fd);
-    return !is_ckd;
+    return access(path, R_OK) == 0 && !file_is_ckd_image(path);
 }
 
 static bool measure(struct fba_file *file, struct error *err)
 {
     uint64_t size = file->host.size;
-    if (starts_with(file->host.fd, "FBA_"))
+    if (file_starts_with(file->path, "FBA_"))
         return fail(err, ERR_UNSUPPORTED,
                     "%s is a compressed FBA image; expand it with `dasdcopy -o FBA`", file->path);
     if (size % FBA_BLOCK_SIZE || size / FBA_BLOCK_SIZE > FBA_MAX_BLOCKS ||
