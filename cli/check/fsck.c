@@ -1,6 +1,7 @@
 #include "cli/check/run.h"
 
 #include "core/base/json.h"
+#include "core/base/number.h"
 #include "core/check/check.h"
 
 /* Findings are printed as they come, for a bad volume may have very many. */
@@ -70,11 +71,6 @@ static enum fsck_status verdict(const struct report *report)
     if (report->left.faults || report->left.repairable)
         return FSCK_UNCORRECTED;
     return report->found.repairable ? FSCK_CORRECTED : FSCK_CLEAN;
-}
-
-static const char *plural(size_t count)
-{
-    return count == 1 ? "" : "s";
 }
 
 static void print_summary(const struct report *report, const struct check_target *target,

@@ -33,6 +33,13 @@ static struct track_range between(uint32_t first, uint32_t end)
     return (struct track_range){{first}, end - first};
 }
 
+struct track_range range_overlap(struct track_range left, struct track_range right)
+{
+    uint32_t first = MAX_OF(left.first.number, right.first.number);
+    uint32_t end = MIN_OF(range_end(left), range_end(right));
+    return (struct track_range){{first}, end > first ? end - first : 0};
+}
+
 void range_list_add(struct range_list *list, struct track_range range)
 {
     if (!range.count)

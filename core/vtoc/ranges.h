@@ -24,6 +24,9 @@ static inline uint32_t range_whole_cylinders(struct track_range range, uint32_t 
     return end > first ? end - first : 0;
 }
 
+/* The tracks that the two have in common; a count of zero if none. */
+struct track_range range_overlap(struct track_range left, struct track_range right);
+
 void range_list_add(struct range_list *list, struct track_range range);
 /* Tracks that are not in the list are passed over. */
 void range_list_remove(struct range_list *list, struct track_range range);

@@ -1,13 +1,8 @@
 #include "core/service/map/layout.h"
 
-enum { MIN_FOLDED_ROWS = 2 };
+#include "core/base/number.h"
 
-struct track_range range_overlap(struct track_range left, struct track_range right)
-{
-    uint32_t first = MAX_OF(left.first.number, right.first.number);
-    uint32_t end = MIN_OF(range_end(left), range_end(right));
-    return (struct track_range){{first}, end > first ? end - first : 0};
-}
+enum { MIN_FOLDED_ROWS = 2 };
 
 bool layout_next_row(const struct volume_map *map, uint32_t row_cylinders, struct row *row)
 {
@@ -50,7 +45,7 @@ char *layout_summary(const struct volume_map *map)
     size_t datasets = map->owner_count - OWNER_FIRST_DATASET;
     return string_format("%s, %u cylinders of %u tracks, %zu data set%s, %u%% free in %u extent%s",
                          map->device->name, map->tracks / map->device->heads, map->device->heads,
-                         datasets, datasets == 1 ? "" : "s",
+                         datasets, plural(datasets),
                          (unsigned)(100ULL * free_space->tracks / MAX_OF(map->tracks, 1)),
-                         free_space->extents, free_space->extents == 1 ? "" : "s");
+                         free_space->extents, plural(free_space->extents));
 }

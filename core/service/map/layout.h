@@ -11,9 +11,6 @@ struct row {
     bool folded;
 };
 
-/* The tracks that the two have in common; a count of zero if none. */
-struct track_range range_overlap(struct track_range left, struct track_range right);
-
 /* Start with a zeroed row. False at the volume's end. */
 bool layout_next_row(const struct volume_map *map, uint32_t row_cylinders, struct row *row);
 size_t layout_row_count(const struct volume_map *map, uint32_t row_cylinders);

@@ -1,3 +1,4 @@
+#include "core/base/number.h"
 #include "core/service/map/layout.h"
 
 #include <stdlib.h>
@@ -191,7 +192,7 @@ static void draw_rows(const struct picture *picture)
     char text[96];
     put_text(picture->out, PLOT_LEFT - 8, y - 10, "text-anchor=\"end\"", "cylinder");
     snprintf(text, sizeof text, "%u cylinder%s a row; pale tracks are allocated but unused",
-             picture->row_cylinders, picture->row_cylinders == 1 ? "" : "s");
+             picture->row_cylinders, plural(picture->row_cylinders));
     put_text(picture->out, WIDTH - MARGIN, y - 10, "text-anchor=\"end\"", text);
 
     for (struct row row = {0}; layout_next_row(map, picture->row_cylinders, &row); y += ROW_PITCH) {
