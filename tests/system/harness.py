@@ -55,6 +55,14 @@ def shared_volume(name):
     return Path(name)
 
 
+def ebcdic(text, width=0):
+    return text.ljust(width).encode("cp037")
+
+
+def cards(*lines):
+    return b"".join(ebcdic(line, 80) for line in lines)
+
+
 def digest(path):
     return hashlib.sha256(Path(path).read_bytes()).hexdigest()
 

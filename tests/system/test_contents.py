@@ -5,7 +5,7 @@ import struct
 from pathlib import Path
 
 import pytest
-from harness import assert_valid, dasdfs, digest, hercules, mkfs, shared_volume
+from harness import assert_valid, cards, dasdfs, digest, hercules, mkfs, shared_volume
 
 DEVICES = ["2311", "2314", "3330", "3350", "3380", "3390"]
 
@@ -18,10 +18,6 @@ def source_lines(count):
 
 def as_text(lines):
     return "".join(line + "\n" for line in lines).encode()
-
-
-def as_cards(lines):
-    return "".join(line.ljust(80) for line in lines).encode("cp037")
 
 
 def get(image, name, mode="auto"):
@@ -51,14 +47,14 @@ def test_dasdseq_reads_what_dasdfs_wrote(device):
         put(image, name, as_text(lines[:count]))
         name = name.split(",")[0]
         hercules("dasdseq", image, name, status=None)
-        assert Path(name).read_bytes() == as_cards(lines[:count])
+        assert Path(name).read_bytes() == cards(*lines[:count])
     assert_valid(image)
 
 
 @pytest.mark.parametrize("device", DEVICES)
 def test_dasdfs_reads_and_rewrites_what_dasdload_wrote(device):
     lines = source_lines(3000)
-    Path("cards").write_bytes(as_cards(lines))
+    Path("cards").write_bytes(cards(*lines))
     Path("control").write_text(
         f"LOAD01 {device} 30\n"
         "VTOC vtoc trk 2\n"
@@ -70,11 +66,11 @@ def test_dasdfs_reads_and_rewrites_what_dasdload_wrote(device):
     hercules("dasdload", "control", "load.ckd", 0)
     for name in ["BLOCKED", "TENS"]:
         assert get("load.ckd", name) == as_text(lines)
-        assert get("load.ckd", name, "binary") == as_cards(lines)
+        assert get("load.ckd", name, "binary") == cards(*lines)
     for name in ["EMPTY", "BARE"]:
         assert get("load.ckd", name) == b""
         put("load.ckd", name, as_text(lines[:500]))
-        assert get("load.ckd", name, "binary") == as_cards(lines[:500])
+        assert get("load.ckd", name, "binary") == cards(*lines[:500])
     assert_valid("load.ckd")
 
 

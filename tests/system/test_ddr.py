@@ -9,15 +9,14 @@ import time
 from pathlib import Path
 
 import pytest
-from harness import DASDFS, dasdfs, dasdfs_json, hercules, shared_volume
+from harness import DASDFS, dasdfs, dasdfs_json, ebcdic, hercules, shared_volume
 from tracks import (
+    assert_refused,
     dasdinit,
-    ebcdic,
     filled,
     make_track,
     moved,
     put_track,
-    refused,
     tape_blocks,
     tracks,
     write_tape,
@@ -71,7 +70,7 @@ def test_copy_merges_a_shadow_chain():
 def test_a_base_is_not_replaced_under_its_shadow():
     shared_volume("catalog.3330")
     shared_volume("catalog-shadow_1.3330")
-    refused("copy", shared_volume("special.3330"), "catalog.3330", "--force", because="shadow")
+    assert_refused("copy", shared_volume("special.3330"), "catalog.3330", "--force", because="shadow")
 
 
 def test_a_reordered_track_gets_a_new_home_address_and_keeps_its_counts(source):
@@ -91,18 +90,18 @@ def test_a_range_goes_into_an_existing_image_which_keeps_the_rest(source):
 def test_cylinders_move_within_one_image(source):
     dasdfs("copy", "source", "source", "--range", "1@5", "--force")
     assert tracks("source") == source[:100] + [moved(t, 5) for t in cylinder(source, 1)]
-    refused("copy", "source", "source", "--range", "1-3@2", "--force", because="both read and")
-    refused("copy", "source", "source", "--force", because="both source and target")
+    assert_refused("copy", "source", "source", "--range", "1-3@2", "--force", because="both read and")
+    assert_refused("copy", "source", "source", "--force", because="both source and target")
 
 
 def test_nothing_is_overwritten_without_force(dumped):
     filled("old", serial="OLD")
     Path("notes").write_text("mine")
     for target in "old", "notes":
-        refused("copy", "source", target, because="--force")
-        refused("restore", "t.aws", target, because="--force")
-    refused("dump", "source", "notes", because="--force")
-    refused("dump", "source", "old", "--force", because="is a disk image")
+        assert_refused("copy", "source", target, because="--force")
+        assert_refused("restore", "t.aws", target, because="--force")
+    assert_refused("dump", "source", "notes", because="--force")
+    assert_refused("dump", "source", "old", "--force", because="is a disk image")
     dasdfs("copy", "source", "notes", "--force")
     dasdfs("restore", "t.aws", "old", "--force")
     assert tracks("notes") == tracks("old") == dumped
@@ -110,8 +109,8 @@ def test_nothing_is_overwritten_without_force(dumped):
 
 def test_the_wrong_device_type_is_refused(dumped):
     dasdinit("other", "3330")
-    refused("restore", "t.aws", "other", "--force", because="other is a 3330")
-    refused("copy", "source", "other", "--force", because="the source is a 2314")
+    assert_refused("restore", "t.aws", "other", "--force", because="other is a 3330")
+    assert_refused("copy", "source", "other", "--force", because="the source is a 2314")
 
 
 @pytest.mark.parametrize(
@@ -126,14 +125,14 @@ def test_the_wrong_device_type_is_refused(dumped):
     ],
 )
 def test_a_bad_range_is_refused(dumped, ranges, words):
-    refused("copy", "source", "out", f"--range={ranges}", because=words)
-    refused("dump", "source", "out", f"--range={ranges}", because=words)
-    refused("restore", "t.aws", "source", "--force", f"--range={ranges}", because=words)
+    assert_refused("copy", "source", "out", f"--range={ranges}", because=words)
+    assert_refused("dump", "source", "out", f"--range={ranges}", because=words)
+    assert_refused("restore", "t.aws", "source", "--force", f"--range={ranges}", because=words)
 
 
 def test_a_dump_larger_than_the_target_is_refused(dumped):
     dasdinit("small", cylinders=3)
-    refused("restore", "t.aws", "small", "--force", because="run off small, which has 3")
+    assert_refused("restore", "t.aws", "small", "--force", because="run off small, which has 3")
 
 
 @pytest.mark.parametrize(
@@ -217,15 +216,15 @@ def test_het_tapes_are_read(method):
 
 def test_blocks_in_several_chunks_and_later_files_are_read(dumped):
     write_tape("u.aws", [b"a loader", b"", *tape_blocks("t.aws")], chunk=1000)
-    refused("restore", "u.aws", "out", because="not a DDR dump")
-    refused("restore", "u.aws", "out", "--skip", 3, because="the tape has 2")
+    assert_refused("restore", "u.aws", "out", because="not a DDR dump")
+    assert_refused("restore", "u.aws", "out", "--skip", 3, because="the tape has 2")
     dasdfs("restore", "u.aws", "out", "--skip", 1)
     assert tracks("out") == dumped
 
 
 def test_ranges_reorder_on_the_way_out_and_on_the_way_back(source):
     dasdfs("dump", "source", "t.aws", "--range", "1-2@4", "--range", "5@0")
-    refused("restore", "t.aws", "out", "--range", "0-1", because="cylinder 1 is not in the dump")
+    assert_refused("restore", "t.aws", "out", "--range", "0-1", because="cylinder 1 is not in the dump")
     dasdfs("restore", "t.aws", "out", "--range", "4-5@1,0@5")
     out = tracks("out")
     assert (out[20:60], out[100:]) == (source[20:60], source[100:])
@@ -244,15 +243,15 @@ def test_a_dump_spans_tapes(source):
     assert tracks("found") == source
     assert cylinder(tracks("named"), 0) == [moved(t, 0) for t in cylinder(source, 3)]
 
-    refused("restore", "t.aws", "t-3.aws", "out", because="t-3.aws: the tape is out of order")
-    refused("restore", "t-2.aws", "out", because="not the first tape")
+    assert_refused("restore", "t.aws", "t-3.aws", "out", because="t-3.aws: the tape is out of order")
+    assert_refused("restore", "t-2.aws", "out", because="not the first tape")
     assert "is a tape" in dasdfs("restore", "t.aws", "t-2.aws", "--force", status=2).err
     dasdfs("dump", "source", "u.aws", "--tape-size", "80K")
-    refused("restore", "t.aws", "u-2.aws", "out", because="another dump")
+    assert_refused("restore", "t.aws", "u-2.aws", "out", because="another dump")
     Path("t-3.aws").unlink()
-    refused("restore", "t.aws", "out", because="goes on to tape 3")
-    refused("dump", "source", "u-9", "u-2.aws", "--tape-size", "80K", because="u-2.aws exists")
-    refused("dump", "source", "v.aws", "--tape-size", "1K", because="does not fit a tape")
+    assert_refused("restore", "t.aws", "out", because="goes on to tape 3")
+    assert_refused("dump", "source", "u-9", "u-2.aws", "--tape-size", "80K", because="u-2.aws exists")
+    assert_refused("dump", "source", "v.aws", "--tape-size", "1K", because="does not fit a tape")
 
 
 def cut(length):
@@ -293,14 +292,14 @@ def changed(index, at, data):
 def test_a_damaged_tape_is_refused_before_the_target_changes(dumped, damage, words):
     filled("old", serial="OLD")
     damage(tape_blocks("t.aws"))
-    refused("restore", "t.aws", "old", "--force", because=words)
-    refused("restore", "t.aws", "new", because="t.aws: ")
+    assert_refused("restore", "t.aws", "old", "--force", because=words)
+    assert_refused("restore", "t.aws", "new", because="t.aws: ")
 
 
 def test_a_damaged_track_stops_a_copy_and_is_named(source):
     put_track("source", make_track(3, 7)[:-8] + struct.pack(">HHBBH", 3, 7, 1, 0, 60000))
-    refused("copy", "source", "out", because="cylinder 3 head 7")
-    refused("dump", "source", "out", because="cylinder 3 head 7")
+    assert_refused("copy", "source", "out", because="cylinder 3 head 7")
+    assert_refused("dump", "source", "out", because="cylinder 3 head 7")
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
@@ -356,7 +355,7 @@ def test_print_takes_cylinders_tracks_and_records_of_disk_or_tape(dumped):
     assert [(t["cylinder"], t["head"]) for t in listing] == [divmod(n, 20) for n in range(20, 45)]
     assert listing[0]["records"][0]["record"] == 0 and "data" not in listing[0]["records"][0]
     assert dasdfs("print", "t.aws", "3/5", "4").out == dasdfs("print", "source", "3/5", "4").out
-    refused("print", "source", "6", because="from 0 to 5")
-    refused("print", "source", "0/20", because="from 0 to 19")
-    refused("print", "source", "0/0/9", because="no record 9")
-    refused("print", "source", "2", "1", because="1 comes before 2")
+    assert_refused("print", "source", "6", because="from 0 to 5")
+    assert_refused("print", "source", "0/20", because="from 0 to 19")
+    assert_refused("print", "source", "0/0/9", because="no record 9")
+    assert_refused("print", "source", "2", "1", because="1 comes before 2")

@@ -6,7 +6,18 @@ from pathlib import Path
 
 import pytest
 from ckd import Image
-from harness import DASDFS, assert_valid, dasdfs, digest, hercules, mkfs, mounted, run, shared_volume
+from harness import (
+    DASDFS,
+    assert_valid,
+    dasdfs,
+    digest,
+    ebcdic,
+    hercules,
+    mkfs,
+    mounted,
+    run,
+    shared_volume,
+)
 
 LINES = "".join(f"LINE {number}\n" for number in range(400))
 MEMBERS = [f"M{number:02}" for number in range(30)]
@@ -61,17 +72,13 @@ def change(record, at, data):
     return record
 
 
-def ebcdic(text, size=8):
-    return text.ljust(size).encode("cp037")
-
-
 def format4(image):
     return image.dscbs(4)[0]
 
 
 def index_a(image):
     """The first block of catalog index A."""
-    return next(block for block in image.blocks("SYSCTLG") if ebcdic("FIXED") in block[8:])
+    return next(block for block in image.blocks("SYSCTLG") if ebcdic("FIXED", 8) in block[8:])
 
 
 # Each damages the image, and returns the record that the finding must name (or None).
@@ -126,12 +133,12 @@ def library_end_pointer_too_early(image):
 
 
 def directory_key(image):
-    return change(image.blocks("A.LIB")[0], 0, ebcdic("AAA"))
+    return change(image.blocks("A.LIB")[0], 0, ebcdic("AAA", 8))
 
 
 def directory_out_of_order(image):
     block = image.blocks("A.LIB")[0]
-    first, second, third = (block[:].index(ebcdic(name), 8) for name in MEMBERS[:3])
+    first, second, third = (block[:].index(ebcdic(name, 8), 8) for name in MEMBERS[:3])
     return change(block, first, block[second:third] + block[first:second])
 
 
@@ -140,7 +147,7 @@ def directory_byte_count(image):
 
 
 def catalog_key(image):
-    return change(index_a(image), 0, ebcdic("AAA"))
+    return change(index_a(image), 0, ebcdic("AAA", 8))
 
 
 def catalog_last_block(image):
@@ -316,7 +323,7 @@ def test_no_data_set_is_repaired_while_extents_overlap(image):
     directory_key(image)
     findings = fsck(image.path, "--repair", status=4)["findings"]
     assert any(f["object"] == "A.LIB" and "not repaired" in f["message"] for f in findings)
-    assert Image(image.path).blocks("A.LIB")[0][:8] == ebcdic("AAA")
+    assert Image(image.path).blocks("A.LIB")[0][:8] == ebcdic("AAA", 8)
 
 
 def test_the_report_names_the_object_and_its_address(image):

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 from harness import DASDFS, assert_valid, dasdfs, digest, hercules, mkfs, mounted, shared_volume
+from tracks import tracks
 
 
 def text(lines, seed=0):
@@ -41,19 +42,6 @@ def assert_hercules_accepts(image):
 def as_plain(image, *shadow):
     hercules("dasdcopy", "-q", "-r", "-o", "ckd", image, *shadow, "plain.ckd")
     return "plain.ckd"
-
-
-def tracks(plain):
-    """Each up to its end marker, for dasdcopy leaves stale bytes after it."""
-    image = Path(plain).read_bytes()
-    (size,) = struct.unpack_from("<I", image, 12)
-    found = []
-    for start in range(512, len(image), size):
-        at = start + 5
-        while image[at : at + 8] != b"\xff" * 8:
-            at += 8 + sum(struct.unpack_from(">BH", image, at + 5))
-        found.append(image[start:at])
-    return found
 
 
 def churn(image, *options):

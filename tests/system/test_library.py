@@ -4,14 +4,13 @@ import os
 from pathlib import Path
 
 import pytest
-from harness import assert_valid, dasdfs, digest, hercules, mkfs, shared_volume
+from harness import assert_valid, cards, dasdfs, digest, hercules, mkfs, shared_volume
 from xmit_files import (
     FB,
     STATISTICS,
     VB,
     DataSet,
     U,
-    cards,
     library_file,
     numbered_cards,
     overlay_library,

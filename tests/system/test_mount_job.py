@@ -13,10 +13,6 @@ PHOTO = b"\xff\xd8\xff\xe0" + random.Random(1).randbytes(70000)
 JOB = "//HELLO   JOB CLASS=A\n//        EXEC PGM=IEFBR14\n"
 
 
-def cards(text):
-    return b"".join(line.ljust(80).encode("cp037") for line in text.split("\n")[:-1])
-
-
 @pytest.mark.parametrize("device", ["2311", "2314", "3330", "3350", "3380", "3390"])
 def test_hercules_reads_what_was_copied_in(device):
     image = mkfs("work.img", "WORK01", "--device", device)
@@ -35,8 +31,9 @@ def test_hercules_reads_what_was_copied_in(device):
     listing = hercules("dasdls", image).out
     assert all(name in listing for name in ["NOTES.TXT", "PHOTO.JPG", "MY.JCL"])
     hercules("dasdseq", image, "NOTES.TXT")
-    assert Path("NOTES.TXT").read_bytes() == cards(NOTES * 200)
-    assert hercules("dasdcat", "-i", image, "MY.JCL/OTHER", status=None).stdout.endswith(cards(JOB * 50))
+    assert Path("NOTES.TXT").read_bytes() == cards(*NOTES.splitlines()) * 200
+    member = hercules("dasdcat", "-i", image, "MY.JCL/OTHER", status=None).stdout
+    assert member.endswith(cards(*JOB.splitlines()) * 50)
     with mounted(image) as mnt:
         assert (mnt / "photo.jpg").read_bytes() == PHOTO
         assert (mnt / "catalog/NOTES/TXT").read_text() == NOTES * 200

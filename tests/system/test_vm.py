@@ -4,8 +4,8 @@ import struct
 from pathlib import Path
 
 import pytest
-from harness import dasdfs, dasdfs_json, hercules, mkfs, mounted, shared_volume
-from tracks import dasdinit, ebcdic, filled, make_track, put_track, records, refused, tracks
+from harness import dasdfs, dasdfs_json, ebcdic, hercules, mkfs, mounted, shared_volume
+from tracks import assert_refused, dasdinit, filled, make_track, put_track, records, tracks
 
 SOURCE = """\
 DIRECTORY 000 3330 VMSRES
@@ -97,7 +97,7 @@ def test_a_blank_image_is_formatted_in_place_and_keeps_its_serial():
     dasdfs("vm", "format", "cp", "--range", "0-1")
     assert allocation() == [("TEMP", 0, 1), ("PERM", 2, 3)]
     assert "cylinder 2 is PAGE but has no pages" in dasdfs("vm", "allocate", "cp", "PAGE", 2, 3).err
-    refused("vm", "format", "cp", "--range", "2-3", "--volser", "WRONG", because="BLANK, not WRONG")
+    assert_refused("vm", "format", "cp", "--range", "2-3", "--volser", "WRONG", because="BLANK, not WRONG")
     dasdfs("vm", "format", "cp", "--range", "2-3", "--volser", "BLANK")
     assert shapes(tracks("cp")[-1])[-1] == (57, 0, 4096)
     assert allocation() == [("TEMP", 0, 1), ("PAGE", 2, 3)]
@@ -106,15 +106,15 @@ def test_a_blank_image_is_formatted_in_place_and_keeps_its_serial():
 def test_format_erases_nothing_without_force(system):
     mkfs("os")
     filled("data")
-    refused("vm", "format", "os", because="has a VTOC")
-    refused("vm", "format", "data", "--range", "3-4", because="cylinder 3 holds data")
-    refused("vm", "format", "cp", because="CP volume already")
-    refused("vm", "format", "cp", "--range", "1", "--force", because="DRCT space in use")
-    refused("vm", "format", "cp", "--range", "5-20", because="off the volume")
-    refused("vm", "format", "cp", "--device", 3350, "--force", because="another device type")
-    refused("vm", "format", "user.direct", "--force", because="neither a CKD image nor an FBA")
-    refused("vm", "format", "new", "--device", 3390, "--volser", "A", because="no page layout")
-    refused("vm", "format", "new", because="--volser")
+    assert_refused("vm", "format", "os", because="has a VTOC")
+    assert_refused("vm", "format", "data", "--range", "3-4", because="cylinder 3 holds data")
+    assert_refused("vm", "format", "cp", because="CP volume already")
+    assert_refused("vm", "format", "cp", "--range", "1", "--force", because="DRCT space in use")
+    assert_refused("vm", "format", "cp", "--range", "5-20", because="off the volume")
+    assert_refused("vm", "format", "cp", "--device", 3350, "--force", because="another device type")
+    assert_refused("vm", "format", "user.direct", "--force", because="neither a CKD image nor an FBA")
+    assert_refused("vm", "format", "new", "--device", 3390, "--volser", "A", because="no page layout")
+    assert_refused("vm", "format", "new", because="--volser")
 
 
 def test_format_carries_the_alternate_tracks_forward():
@@ -127,7 +127,7 @@ def test_label_only_changes_the_serial_alone(system):
     before = Path("cp").read_bytes()
     dasdfs("vm", "format", "cp", "--label-only", "--volser", "NEW001")
     assert Path("cp").read_bytes() == before.replace(ebcdic("VOL1VMSRES"), ebcdic("VOL1NEW001"))
-    refused("vm", "format", mkfs("os"), "--label-only", "--volser", "X", because="not a CP volume")
+    assert_refused("vm", "format", mkfs("os"), "--label-only", "--volser", "X", because="not a CP volume")
 
 
 def test_the_map_has_a_byte_for_each_cylinder():
@@ -136,14 +136,14 @@ def test_the_map_has_a_byte_for_each_cylinder():
     dasdfs("vm", "allocate", "cp", *changes.split())
     expected = bytes([1, 0, 2, 4, 8, 0x10, 0x14] + [1] * 13 + [0xFF])
     assert records(tracks("cp")[0])[4].data[:21] == expected
-    refused("vm", "allocate", "cp", "TEMP", 7, 8, "TEMP", 9, 20, because="off the volume")
-    refused("vm", "allocate", "cp", "TEMP", 8, 7, because="backwards")
-    refused("vm", "allocate", "cp", "SPOL", 7, 8, because="'SPOL' is no allocation type")
+    assert_refused("vm", "allocate", "cp", "TEMP", 7, 8, "TEMP", 9, 20, because="off the volume")
+    assert_refused("vm", "allocate", "cp", "TEMP", 8, 7, because="backwards")
+    assert_refused("vm", "allocate", "cp", "SPOL", 7, 8, because="'SPOL' is no allocation type")
 
 
 def test_a_cp_volume_is_never_taken_for_an_os_volume(system):
     for command in ["ls", "cp"], ["put", "cp", "user.direct", "A.B"], ["mkfs", "cp"]:
-        refused(*command, because="CP")
+        assert_refused(*command, because="CP")
 
 
 def test_an_fb512_volume_has_its_system_blocks():
@@ -159,19 +159,19 @@ def test_an_fb512_volume_has_its_system_blocks():
     extents = [(0, 2, 9), (4, 10, 19), (0, 20, 249)]
     expected = b"".join(struct.pack(">B3xII", *extent) for extent in extents) + b"\xff"
     assert Path("fba").read_bytes()[1536:1573] == expected
-    refused("vm", "allocate", "fba", "PERM", 1, 5, because="lowest page")
+    assert_refused("vm", "allocate", "fba", "PERM", 1, 5, because="lowest page")
     many = [word for page in range(30, 130, 2) for word in ("PERM", page, page)]
-    refused("vm", "allocate", "fba", *many, because="at most 85 extents")
+    assert_refused("vm", "allocate", "fba", *many, because="at most 85 extents")
 
 
 def test_an_fba_image_from_hercules_is_labelled_and_formatted():
     hercules("dasdinit", "fba", "3310", "BLANK", 800)
-    refused("vm", "format", "fba", "--label-only", "--volser", "ONE", because="another label")
+    assert_refused("vm", "format", "fba", "--label-only", "--volser", "ONE", because="another label")
     dasdfs("vm", "format", "fba", "--label-only", "--volser", "ONE", "--force")
     with open("fba", "r+b") as image:
         image.seek(50 * 4096)
         image.write(b"data" * 2048)
-    refused("vm", "format", "fba", because="page 50 holds data")
+    assert_refused("vm", "format", "fba", because="page 50 holds data")
     dasdfs("vm", "format", "fba", "--range", "0-50", "--force")
     image = Path("fba").read_bytes()
     assert (image[516:522], image[50 * 4096 : 52 * 4096]) == (
@@ -223,10 +223,10 @@ def test_a_new_directory_never_overwrites_the_active_one(system):
     assert allocation() == [("PERM", 0, 0), ("DRCT", 1, 1), ("DRCT*", 2, 2), ("PERM", 3, 19)]
     assert "USER OTHER" in dasdfs("vm", "directory", "cp").out
     dasdfs("vm", "allocate", "cp", "PERM", 1, 1, "DRCT", 2, 2)
-    refused("vm", "directory", "cp", "user.direct", because="needs 2 pages of DRCT space")
-    refused("vm", "allocate", "cp", "TEMP", 2, 2, because="holds the active directory")
+    assert_refused("vm", "directory", "cp", "user.direct", because="needs 2 pages of DRCT space")
+    assert_refused("vm", "allocate", "cp", "TEMP", 2, 2, because="holds the active directory")
     dasdfs("vm", "allocate", "cp", "TEMP", 2, 2, "--force")
-    refused("vm", "directory", "cp", because="has no directory")
+    assert_refused("vm", "directory", "cp", because="has no directory")
 
 
 def test_blank_directory_cylinders_are_formatted_and_others_are_kept():
@@ -234,7 +234,7 @@ def test_blank_directory_cylinders_are_formatted_and_others_are_kept():
     put_track("cp", make_track(1, 5, [(b"", b"precious")]))
     dasdfs("vm", "allocate", "cp", "DRCT", 1, 2)
     Path("user.direct").write_text(SOURCE)
-    refused("vm", "directory", "cp", "user.direct", because="cylinder 1 holds data")
+    assert_refused("vm", "directory", "cp", "user.direct", because="cylinder 1 holds data")
     dasdfs("vm", "allocate", "cp", "PERM", 1, 1, "TEMP", 6, 6)
     assert "cylinder 6 of MAINT 191 is not PERM" in write_directory().err
     assert dasdfs("vm", "directory", "cp", "--passwords").out == SOURCE
@@ -252,7 +252,7 @@ def test_blank_directory_cylinders_are_formatted_and_others_are_kept():
 )
 def test_a_bad_source_leaves_the_volume_alone(system, old, new, words):
     Path("bad").write_text(SOURCE.replace(old, new))
-    refused("vm", "directory", "cp", "bad", because=words)
+    assert_refused("vm", "directory", "cp", "bad", because=words)
 
 
 def test_check_reports_by_line_number():
@@ -300,7 +300,7 @@ def test_a_minidisk_is_mounted(system):
 
 def test_a_volume_is_restored_into_a_minidisk_that_holds_it(system):
     dasdfs("dump", mkfs("os", "MINI", cylinders=10), "t.aws")
-    refused("restore", "t.aws", "cp", "--force", "-o", "minidisk=5:9", because="which has 9")
+    assert_refused("restore", "t.aws", "cp", "--force", "-o", "minidisk=5:9", because="which has 9")
     dasdfs("restore", "t.aws", "cp", "--force", "-o", "minidisk=MAINT.191")
     dasdfs("copy", "cp", "back", "-o", "minidisk=5:10")
     assert tracks("back") == tracks("os")
@@ -327,4 +327,4 @@ def test_a_vtoc_that_claims_more_than_the_minidisk_cannot_reach_past_it(system):
     ],
 )
 def test_a_minidisk_that_is_not_there_is_named(system, spec, words):
-    refused("mkfs", "cp", "--force", "-o", f"minidisk={spec}", because=words)
+    assert_refused("mkfs", "cp", "--force", "-o", f"minidisk={spec}", because=words)

@@ -13,10 +13,6 @@ END = b"\xff" * 8
 Record = namedtuple("Record", "cylinder head number key data")
 
 
-def ebcdic(text):
-    return text.encode("cp037")
-
-
 def make_track(cylinder, head, records=(), counts_say=None):
     """`records` are (key, data) or (key, data, overflows); `counts_say` is their cylinder."""
     own = cylinder if counts_say is None else counts_say
@@ -124,7 +120,7 @@ def write_tape(path, blocks, chunk=65535):
     Path(path).write_bytes(tape)
 
 
-def refused(*words, because):
+def assert_refused(*words, because):
     """The command fails, says why, and leaves every file as it was."""
     before = {path: digest(path) for path in Path().iterdir()}
     assert because in dasdfs(*words, status=1).err

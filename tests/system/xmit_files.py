@@ -3,18 +3,12 @@
 import struct
 from pathlib import Path
 
+from harness import cards, ebcdic
+
 FB, VB, U = 0x90, 0x50, 0xC0
 HIGH = b"\xff" * 8
 STATISTICS = bytes.fromhex("010200290121067f0121068f2253000300020001") + b"\xd4\xc5" + b"\x40" * 8
 HEADS, FIRST_CYLINDER = 15, 7
-
-
-def ebcdic(text, width=0):
-    return text.ljust(width).encode("cp037")
-
-
-def cards(*lines):
-    return b"".join(ebcdic(line, 80) for line in lines)
 
 
 def segments(record, flags=0):
