@@ -10,9 +10,9 @@ bool volume_set_audit(struct volume_set *set, const char *path, struct error *er
 /*
  * Starts a line within a transaction, or returns NULL if there is no trail. `name` may be NULL.
  *
- *     struct json *line = audit_begin(volume, "stow", &dataset->name);
+ *     struct json *line = audit_begin(volume, "rename", &dataset->name);
  *     if (line) {
- *         json_string(line, "member", ...);
+ *         json_string(line, "new_dsname", ...);
  *         audit_end(volume);
  *     }
  */
