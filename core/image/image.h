@@ -70,6 +70,8 @@ bool image_set_commit(struct image_set *set, struct error *err);
 void image_set_abort(struct image_set *set);
 /* Makes all commits survive a power cut. Free when there were none. Not within a transaction. */
 bool image_set_sync(struct image_set *set, struct error *err);
+/* Whether a sync would have nothing to do or to report. Readers may ask. */
+bool image_set_is_synced(const struct image_set *set);
 
 /* Copies the contents. Memory stays bounded, however large the transaction. */
 bool image_write_track(struct image *image, struct track track, const struct track_image *contents,

@@ -223,3 +223,8 @@ bool image_set_sync(struct image_set *set, struct error *err)
         return fail(err, ERR_INVALID, "cannot sync within a transaction");
     return epoch_end(set, err);
 }
+
+bool image_set_is_synced(const struct image_set *set)
+{
+    return !set->in_epoch && set->broken.kind == ERR_NONE;
+}

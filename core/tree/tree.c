@@ -124,9 +124,14 @@ bool change_end(struct tree *tree, bool ok, struct error *err)
 
 bool tree_sync(struct tree *tree, struct error *err)
 {
+    struct image_set *images = volume_set_images(tree->system->volumes);
+    /* Waiting for a slow reader would hold up every other call, so do that only if need be. */
+    tree_enter(tree);
+    if (tree_leave(tree, image_set_is_synced(images) && tree->sync_failure.kind == ERR_NONE))
+        return true;
     tree_enter_to_change(tree);
     /* The kernel reports a lost write only once, and that may be to the periodic sync. */
-    if (!image_set_sync(volume_set_images(tree->system->volumes), err))
+    if (!image_set_sync(images, err))
         tree->sync_failure = *err;
     *err = tree->sync_failure;
     return tree_leave(tree, err->kind == ERR_NONE);
