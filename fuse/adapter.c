@@ -65,16 +65,21 @@ struct fuse_entry_param entry_of(struct tree *tree, struct node *node)
     return entry;
 }
 
-void reply_entry(fuse_req_t request, bool ok, struct node *node, const struct error *err)
+void send_entry(fuse_req_t request, struct node *node, const struct fuse_entry_param *entry)
 {
     struct tree *tree = tree_of(request);
+    if (fuse_reply_entry(request, entry) == -ENOENT)
+        tree_forget(tree, node, 1); /* the caller was interrupted */
+}
+
+void reply_entry(fuse_req_t request, bool ok, struct node *node, const struct error *err)
+{
     if (!ok) {
         reply_status(request, false, err);
         return;
     }
-    struct fuse_entry_param entry = entry_of(tree, node);
-    if (fuse_reply_entry(request, &entry) == -ENOENT)
-        tree_forget(tree, node, 1); /* the caller was interrupted */
+    struct fuse_entry_param entry = entry_of(tree_of(request), node);
+    send_entry(request, node, &entry);
 }
 
 void drop_stale_pages(fuse_req_t request, const struct node *busy)

@@ -3,7 +3,7 @@
 
 #define FUSE_USE_VERSION 35
 
-#include "core/tree/tree.h"
+#include "fuse/sizes.h"
 
 #include <fuse_lowlevel.h>
 
@@ -11,6 +11,7 @@ struct adapter {
     struct tree *tree;
     struct fuse_session *session;
     const char *folder;
+    struct sizes sizes;
 };
 
 struct adapter *adapter_of(fuse_req_t request);
@@ -22,7 +23,8 @@ void *pointer_of(uint64_t number);
 /* Replies with success, or with the errno for the error, which is also logged. */
 void reply_status(fuse_req_t request, bool ok, const struct error *err);
 struct fuse_entry_param entry_of(struct tree *tree, struct node *node);
-/* Hands the node's reference to the kernel. */
+/* Both hand the node's reference to the kernel. */
+void send_entry(fuse_req_t request, struct node *node, const struct fuse_entry_param *entry);
 void reply_entry(fuse_req_t request, bool ok, struct node *node, const struct error *err);
 /* Drops the kernel's pages of open files that a change has outdated. `busy` is left out. */
 void drop_stale_pages(fuse_req_t request, const struct node *busy);

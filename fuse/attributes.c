@@ -11,7 +11,8 @@ static void on_getattr(fuse_req_t request, fuse_ino_t id, struct fuse_file_info 
 {
     struct stat status;
     (void)info;
-    tree_stat(tree_of(request), node_of(request, id), &status);
+    sizes_for_getattr(&adapter_of(request)->sizes, tree_of(request), node_of(request, id),
+                      fuse_req_ctx(request)->pid, &status);
     fuse_reply_attr(request, &status, 0);
 }
 

@@ -28,8 +28,14 @@ static void on_open(fuse_req_t request, fuse_ino_t id, struct fuse_file_info *in
     struct node *node = node_of(request, id);
     struct handle *handle = NULL;
     struct error err;
+    /* ESTALE makes the kernel look the name up again. */
+    if (!(info->flags & O_TRUNC) && sizes_need_lookup(&adapter_of(request)->sizes, tree_of(request),
+                                                      node, fuse_req_ctx(request)->pid)) {
+        fuse_reply_err(request, ESTALE);
+        return;
+    }
     if (!tree_open(tree_of(request), node, info->flags, &handle, &err)) {
-        /* It went between the lookup and now; ESTALE makes the kernel look the name up again. */
+        /* It went between the lookup and now. */
         if (err.kind == ERR_NOT_FOUND)
             fuse_reply_err(request, ESTALE);
         else

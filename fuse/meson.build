@@ -6,6 +6,7 @@ if fuse.found()
     'names.c',
     'open_file.c',
     'serve.c',
+    'sizes.c',
     'syncer.c',
   )
 else

@@ -10,8 +10,15 @@ static void on_lookup(fuse_req_t request, fuse_ino_t folder, const char *name)
 {
     struct node *node = NULL;
     struct error err;
-    bool ok = tree_lookup(tree_of(request), node_of(request, folder), name, &node, &err);
-    reply_entry(request, ok, node, &err);
+    if (!tree_lookup(tree_of(request), node_of(request, folder), name, &node, &err)) {
+        reply_status(request, false, &err);
+        return;
+    }
+
+    struct fuse_entry_param entry = {.ino = (uintptr_t)node};
+    sizes_for_lookup(&adapter_of(request)->sizes, tree_of(request), node,
+                     fuse_req_ctx(request)->pid, &entry.attr);
+    send_entry(request, node, &entry);
 }
 
 static void on_forget(fuse_req_t request, fuse_ino_t id, uint64_t references)

@@ -77,7 +77,8 @@ static bool run_loop(struct adapter *adapter, const struct mount_request *reques
 
 bool serve(struct tree *tree, const struct mount_request *request, struct error *err)
 {
-    struct adapter adapter = {.tree = tree, .folder = request->folder};
+    struct adapter adapter = {
+        .tree = tree, .folder = request->folder, .sizes.lock = PTHREAD_MUTEX_INITIALIZER};
     struct fuse_lowlevel_ops operations = {.init = on_init};
     add_name_operations(&operations);
     add_file_operations(&operations);
@@ -100,5 +101,6 @@ bool serve(struct tree *tree, const struct mount_request *request, struct error 
     }
     fuse_remove_signal_handlers(adapter.session);
     fuse_session_destroy(adapter.session);
+    sizes_free(&adapter.sizes);
     return ok;
 }

@@ -103,11 +103,21 @@ static uint64_t space_of(const struct node *node, const struct description *desc
     return MAX_OF(allocated, size);
 }
 
-void tree_stat(struct tree *tree, struct node *node, struct stat *status)
+static bool is_slow_to_measure(const struct node *node)
+{
+    enum { QUICK_TRACKS = 64 };
+    struct part part;
+    struct error ignored;
+    return node->kind == NODE_FILE && !node->is_measured && !node->open_count &&
+           node->item->state == ITEM_STORED && !node->item->identity.library &&
+           identity_part(&node->item->identity, &part, &ignored) &&
+           dataset_tracks(&part.dataset) > QUICK_TRACKS;
+}
+
+static void fill_status(struct tree *tree, const struct node *node, uint64_t size,
+                        struct stat *status)
 {
     struct description description;
-    tree_enter(tree);
-    uint64_t size = size_of(tree, node);
     status_describe(tree, node, &description);
     struct timespec time = time_of(tree, node->item, &description);
     *status = (struct stat){
@@ -123,7 +133,21 @@ void tree_stat(struct tree *tree, struct node *node, struct stat *status)
         .st_mtim = time,
         .st_ctim = time,
     };
+}
+
+void tree_stat(struct tree *tree, struct node *node, struct stat *status)
+{
+    tree_enter(tree);
+    fill_status(tree, node, size_of(tree, node), status);
     tree_unlock(tree);
+}
+
+bool tree_glance(struct tree *tree, struct node *node, struct stat *status)
+{
+    tree_enter(tree);
+    bool is_exact = !is_slow_to_measure(node);
+    fill_status(tree, node, is_exact ? size_of(tree, node) : 0, status);
+    return tree_leave(tree, is_exact);
 }
 
 bool status_is_being_written(const struct node *node)

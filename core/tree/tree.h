@@ -42,6 +42,8 @@ void tree_forget(struct tree *tree, struct node *node, uint64_t references);
 mode_t tree_type(const struct node *node);
 /* Reads a file's data once, for its size. One that cannot be read has size 0, and fails to open. */
 void tree_stat(struct tree *tree, struct node *node, struct stat *status);
+/* The same, but false, with size 0, for a large data set that would have to be read first. */
+bool tree_glance(struct tree *tree, struct node *node, struct stat *status);
 /* The caller frees it. */
 char *tree_link_target(struct tree *tree, struct node *node);
 void tree_statfs(struct tree *tree, struct node *node, struct statvfs *status);

@@ -185,6 +185,24 @@ def test_mmap_reads_and_writes(mnt):
     assert dasdfs("get", "work.3330", "A", "-").out == "hello\n" * 1000 + "HELLO\n" + "hello\n" * 999
 
 
+def send_whole(folder):
+    with open("out", "wb") as out:
+        fd = os.open(folder / "BIG", os.O_RDONLY)
+        try:
+            return os.sendfile(out.fileno(), fd, 0, 1 << 24)
+        finally:
+            os.close(fd)
+
+
+def test_a_large_file_has_its_size_for_those_who_never_ask():
+    image = mkfs()
+    dasdfs("put", image, "-", "BIG", input=b"line\n" * 20000)
+    with mounted(image) as mnt:
+        assert send_whole(mnt) == 100000
+    with mounted(image) as mnt, ProcessPoolExecutor(8) as pool:
+        assert list(pool.map(send_whole, [mnt.path] * 8)) == [100000] * 8
+
+
 @pytest.mark.parametrize("folder", ["", "LIB"])
 def test_an_open_file_outlives_its_name(mnt, folder):
     (mnt / "LIB").mkdir()

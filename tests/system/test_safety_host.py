@@ -261,16 +261,21 @@ def test_the_commands_need_no_privilege_and_heed_the_images_owner(public):
 
 
 def test_a_user_other_than_root_can_mount(public):
-    as_nobody("./dasdfs mkfs own --cylinders 10; mkdir mnt")
-    if as_nobody("test -r /dev/fuse -a -w /dev/fuse", status=None).returncode:
-        assert "you may not use /dev/fuse" in as_nobody("./dasdfs own mnt", status=1).err
-        pytest.skip(f"/dev/fuse has mode {os.stat('/dev/fuse').st_mode & 0o777:o}: root's alone")
-    as_nobody("./dasdfs own mnt")
-    try:
-        assert as_nobody("echo OWN >mnt/DATA; stat -c %u mnt/DATA").out == "65534\n"
-        with refused(errno.EACCES):
-            os.listdir("mnt")
-    finally:
-        as_nobody("./dasdfs unmount mnt")
+    """/dev/fuse may be root's alone, so the test has a node of its own, in a private namespace."""
+    as_nobody("./dasdfs mkfs own --cylinders 10; mkdir mnt dev")
+    if run("unshare", "--mount", "true", status=None).returncode:
+        pytest.skip("needs a mount namespace")
+    nobody = " ".join(map(str, NOBODY))
+    done = run("unshare", "--mount", "sh", "-ec", f"""
+        mount -t tmpfs tmpfs dev; mknod -m 600 dev/fuse c 10 229; mount --bind dev/fuse /dev/fuse
+        ! {nobody} ./dasdfs own mnt
+        chmod 666 dev/fuse
+        {nobody} ./dasdfs own mnt
+        trap '{nobody} ./dasdfs unmount mnt' EXIT
+        {nobody} sh -ec 'echo OWN > mnt/DATA; stat -c %u mnt/DATA'
+        LC_ALL=C ls mnt || true
+    """)  # fmt: skip
+    assert "you may not use /dev/fuse" in done.err and "'mnt': Permission denied" in done.err
+    assert done.out == "65534\n"
     assert dasdfs("get", "own", "DATA", "-").out == "OWN\n"
     assert_valid("own")
