@@ -2,6 +2,7 @@
 #include "cli/files/files.h"
 #include "cli/files/output.h"
 #include "core/base/parallel.h"
+#include "core/service/export/export.h"
 #include "core/tree/describe.h"
 
 #include <errno.h>
@@ -69,6 +70,8 @@ static bool open_output(struct getter *getter, const char *path, struct error *e
             image.st_dev == file.st_dev && image.st_ino == file.st_ino)
             return fail(err, ERR_INVALID, "%s is the image itself", path);
     }
+    if (file_is_ckd_image(path))
+        return fail(err, ERR_EXISTS, "%s is a disk image; give the copy another name", path);
     return output_open(&getter->output, path, err);
 }
 

@@ -96,6 +96,16 @@ def test_a_failed_get_or_put_leaves_what_was_there():
     assert dasdfs("ls", image).out.split() == ["A", "SYSCTLG", "catalog"]
 
 
+def test_get_overwrites_no_other_volume_and_no_shadow():
+    image, other = mkfs("work.img", "WORK01", "--format", "cckd"), mkfs("other.3330", "OTHER1")
+    shadow = ("-o", "shadow=work_*.img")
+    dasdfs("put", image, "-", "A", *shadow, input=b"a line\n")
+    for path in (other, "work_1.img"):
+        before = digest(path)
+        assert "is a disk image" in dasdfs("get", image, "A", path, *shadow, status=1).err
+        assert digest(path) == before
+
+
 def test_put_stores_the_good_files_and_names_the_bad():
     image = mkfs()
     sh("echo a > a.jcl; echo b > a.asm; echo c > c.jcl; echo d > not_valid")
