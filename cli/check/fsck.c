@@ -12,24 +12,18 @@ struct report {
     struct check_totals left;
 };
 
-static const char *const LEVEL_NAMES[] = {
-    [FINDING_NOTE] = "note",
-    [FINDING_REPAIRABLE] = "repairable",
-    [FINDING_FAULT] = "fault",
-};
-
 static void print_finding(void *context, const struct finding *finding)
 {
     struct report *report = context;
     struct field_text address = cchhr_text(finding->address);
     const char *cchhr = cchhr_is_none(finding->address) ? NULL : address.text;
     if (!report->as_json) {
-        printf("%s: %s%s%s: %s\n", LEVEL_NAMES[finding->level], finding->object,
+        printf("%s: %s%s%s: %s\n", finding_level_name(finding->level), finding->object,
                cchhr ? " at CCHHR " : "", cchhr ? cchhr : "", finding->message);
         return;
     }
     json_begin_object(&report->json, NULL);
-    json_string(&report->json, "level", LEVEL_NAMES[finding->level]);
+    json_string(&report->json, "level", finding_level_name(finding->level));
     json_string(&report->json, "object", finding->object);
     json_string(&report->json, "cchhr", cchhr);
     json_string(&report->json, "message", finding->message);

@@ -5,6 +5,17 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+static const char *const LEVEL_NAMES[] = {
+    [FINDING_NOTE] = "note",
+    [FINDING_REPAIRABLE] = "repairable",
+    [FINDING_FAULT] = "fault",
+};
+
+const char *finding_level_name(enum finding_level level)
+{
+    return LEVEL_NAMES[level];
+}
+
 void findings_add(const struct findings *findings, enum finding_level level, const char *object,
                   struct cchhr address, const char *format, ...)
 {

@@ -9,6 +9,9 @@ enum finding_level {
     FINDING_FAULT,      /* it cannot be mended without discarding data */
 };
 
+/* "note", "repairable" or "fault". */
+const char *finding_level_name(enum finding_level level);
+
 struct finding {
     enum finding_level level;
     const char *object;   /* "VTOC", "MY.JCL(BUILD)", "catalog index A.B" */

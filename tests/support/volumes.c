@@ -60,11 +60,10 @@ struct dataset test_allocate(struct volume *volume, const char *name, const char
 
 static void add_line(void *context, const struct finding *finding)
 {
-    static const char *const LEVELS[] = {"note", "repairable", "fault"};
     struct test_report *report = context;
     size_t used = strlen(report->text);
     snprintf(report->text + used, sizeof report->text - used, "%s %s %s: %s\n",
-             LEVELS[finding->level], finding->object, cchhr_text(finding->address).text,
+             finding_level_name(finding->level), finding->object, cchhr_text(finding->address).text,
              finding->message);
 }
 

@@ -198,8 +198,7 @@ Test(sequential, a_missing_part_is_named_and_a_stranger_is_not_overwritten)
 
 static void note_finding(void *context, const struct finding *finding)
 {
-    static const char *const LEVELS[] = {"note", "repairable", "fault"};
-    buffer_printf(context, "%s: %s;", LEVELS[finding->level], finding->message);
+    buffer_printf(context, "%s: %s;", finding_level_name(finding->level), finding->message);
 }
 
 static void assert_findings(const char *expected)

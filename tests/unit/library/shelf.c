@@ -204,9 +204,8 @@ void ruin_track(uint32_t relative)
 
 static void add_finding(void *context, const struct finding *finding)
 {
-    static const char *const LEVELS[] = {"note", "repairable", "fault"};
     cr_assert(!cchhr_is_none(finding->address), "no address for: %s", finding->message);
-    buffer_printf(context, "%s %s: %s\n", LEVELS[finding->level], finding->object,
+    buffer_printf(context, "%s %s: %s\n", finding_level_name(finding->level), finding->object,
                   finding->message);
 }
 
