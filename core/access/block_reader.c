@@ -105,8 +105,8 @@ static bool join_segments(struct block_reader *reader, struct block *block, stru
         if (!found || !segment.data_length ||
             joined->length + segment.data_length > MAX_JOINED_LENGTH)
             return fail(err, ERR_DAMAGED,
-                        "the block at TTR %04X%02X overflows its track and has no proper end",
-                        block->address.track, block->address.record);
+                        "the block at TTR %s overflows its track and has no proper end",
+                        ttr_text(block->address).text);
         buffer_append(joined, segment.data, segment.data_length);
     }
     block->key = joined->bytes;

@@ -89,8 +89,8 @@ static bool resume_track(struct block_writer *writer, struct error *err)
     if (!image_read_track(volume_image(writer->part->volume), writer->at, &writer->track, err))
         return false;
     if (!track_image_cut_after(&writer->track, after.record))
-        return fail(err, ERR_DAMAGED, "%s has no record at TTR %04X%02X to write after",
-                    dsname_text(&writer->part->dataset.name).text, after.track, after.record);
+        return fail(err, ERR_DAMAGED, "%s has no record at TTR %s to write after",
+                    dsname_text(&writer->part->dataset.name).text, ttr_text(after).text);
     struct record record;
     uint32_t *balance = &writer->position.balance;
     for (size_t cursor = 0; track_image_next(&writer->track, &cursor, &record);)

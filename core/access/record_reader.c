@@ -65,8 +65,8 @@ static bool check_readable(const struct dataset *dataset, struct ttr member, str
     if (dataset->kind == DATASET_PARTITIONED && ttr_is_none(member))
         return fail(err, ERR_IS_DIRECTORY, "it is a library; name one of its members");
     if (!ttr_is_none(member) && member.track >= dataset_tracks(dataset))
-        return fail(err, ERR_DAMAGED, "the member starts at TTR %04X%02X, past the last extent",
-                    member.track, member.record);
+        return fail(err, ERR_DAMAGED, "the member starts at TTR %s, past the last extent",
+                    ttr_text(member).text);
     return true;
 }
 
@@ -166,8 +166,8 @@ static bool advance(struct record_reader *reader, struct error *err)
     struct ttr member = reader->source.member;
     if (member.record && ttr_compare(at, member) == 0 &&
         (!found || reader->block.address.record != member.record))
-        return fail(err, ERR_DAMAGED, "there is no record at TTR %04X%02X, where the member starts",
-                    member.track, member.record);
+        return fail(err, ERR_DAMAGED, "there is no record at TTR %s, where the member starts",
+                    ttr_text(member).text);
     if (found && reader->block.data_length)
         return start_block(reader, err);
     if (!found)

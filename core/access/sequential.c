@@ -4,9 +4,6 @@
 
 #include <stdlib.h>
 
-/* DS1LSTAR's two bytes of track number. */
-enum { MAX_TRACKS_PER_VOLUME = 65535 };
-
 /* How far through a source's blocks. */
 struct run_cursor {
     size_t run;
@@ -120,12 +117,6 @@ static bool check_first_part(const struct part *part, struct error *err)
     return volume_check_writable(part->volume, err);
 }
 
-static uint32_t largest_free_extent(struct volume *volume)
-{
-    struct free_space space = dadsm_lspace(volume);
-    return space.largest_cylinders * volume_device(volume)->heads + space.largest_tracks;
-}
-
 /* End of volume: the part on the next one, which is allocated if it is not there yet. */
 static bool open_later_part(struct part *part, const struct dataset *first, size_t index,
                             uint32_t tracks, struct error *err)
@@ -137,7 +128,7 @@ static bool open_later_part(struct part *part, const struct dataset *first, size
     if (!vtoc_find(part->volume, &first->name, dataset)) {
         struct attributes attributes = {.dcb = first->dcb, .expires = first->expires};
         attributes.space.unit = SPACE_TRACKS;
-        attributes.space.primary = MIN_OF(tracks, largest_free_extent(part->volume));
+        attributes.space.primary = MIN_OF(tracks, dadsm_lspace(part->volume).largest_extent);
         attributes.space.secondary = MAX_OF(attributes.space.primary / 4, 1);
         if (!dadsm_allocate(part->volume, &first->name, &attributes, dataset, err))
             return fail_in(err, "on volume %s", serial.text);
@@ -167,7 +158,7 @@ static bool take_what_there_is(struct part *part, uint32_t tracks, struct error 
 {
     struct dataset *dataset = &part->dataset;
     for (uint32_t held = dataset_tracks(dataset); held < tracks; held = dataset_tracks(dataset)) {
-        uint32_t wanted = MIN_OF(tracks - held, largest_free_extent(part->volume));
+        uint32_t wanted = MIN_OF(tracks - held, dadsm_lspace(part->volume).largest_extent);
         if (!wanted)
             break;
         if (!dadsm_extend(part->volume, dataset, wanted, err))
@@ -198,11 +189,11 @@ static bool find_space(const struct sequential_target *target, const struct bloc
         bool is_last = *count + 1 == target->volume_count;
         struct run_cursor ahead = cursor;
         share->part.volume = target->volumes[*count];
-        if (!fill_share(share, source, &ahead, MAX_TRACKS_PER_VOLUME, err))
+        if (!fill_share(share, source, &ahead, DATASET_MAX_TRACKS, err))
             return false;
         if (is_last && ahead.run < source->run_count)
             return fail(err, ERR_NO_SPACE, "a data set holds at most %d tracks on one volume",
-                        MAX_TRACKS_PER_VOLUME);
+                        DATASET_MAX_TRACKS);
         if (*count &&
             !open_later_part(&share->part, &shares[0].part.dataset, *count, share->tracks, err))
             return false;

@@ -88,8 +88,6 @@ bool catalog_true_path(struct catalog *catalog, const struct catalog_path *path,
 
 enum { CATALOG_KEY_SIZE = 8, CATALOG_DATA_SIZE = 256 };
 
-/* A TTR as six hexadecimal digits. */
-struct field_text catalog_block_text(struct ttr address);
 /* LOCATE by block, on the master. */
 bool catalog_read_block(struct catalog *catalog, struct ttr address, uint8_t key[CATALOG_KEY_SIZE],
                         uint8_t data[CATALOG_DATA_SIZE], struct error *err);

@@ -44,7 +44,7 @@ static bool check_key(struct checker *checker, const struct index *index, struct
         return true;
     REPORT(checker, FINDING_REPAIRABLE, index, slot->address,
            "block %s has a wrong key, which can hide names from the system",
-           catalog_block_text(slot->address).text);
+           ttr_text(slot->address).text);
     if (!checker->repairs)
         return true;
     if (!store_touch(&checker->store, slot, checker->err))
@@ -58,8 +58,8 @@ static void check_address(struct checker *checker, const struct index *index, co
 {
     if (ttr_compare(*field, right) != 0)
         REPORT(checker, FINDING_REPAIRABLE, index, index->first->address,
-               "the control entry gives %s as %s, but it is %s", catalog_block_text(*field).text,
-               what, catalog_block_text(right).text);
+               "the control entry gives %s as %s, but it is %s", ttr_text(*field).text, what,
+               ttr_text(right).text);
     *field = right;
 }
 
@@ -277,8 +277,7 @@ static bool check_block(struct checker *checker, struct census *census, struct s
     if (!slot->owner && !slot->index && !slot_is_free(slot)) {
         bool can_free = census->chains_are_whole && holds_nothing(slot);
         REPORT(checker, can_free ? FINDING_REPAIRABLE : FINDING_FAULT, NULL, slot->address,
-               "block %s is in use, but no index leads to it",
-               catalog_block_text(slot->address).text);
+               "block %s is in use, but no index leads to it", ttr_text(slot->address).text);
         if (can_free && checker->repairs && !store_release(&checker->store, slot, checker->err))
             return false;
     }

@@ -102,14 +102,13 @@ static void read_chain(struct index *index)
             return;
         }
         if (!slot) {
-            index->damage =
-                string_format("block %s lies outside SYSCTLG", catalog_block_text(address).text);
+            index->damage = string_format("block %s lies outside SYSCTLG", ttr_text(address).text);
             return;
         }
         index->damage_at = address;
         const char *fault = add_link(index, slot);
         if (fault) {
-            index->damage = string_format("block %s %s", catalog_block_text(address).text, fault);
+            index->damage = string_format("block %s %s", ttr_text(address).text, fault);
             return;
         }
         address = index_block_decode(slot->data).next;
@@ -161,8 +160,8 @@ bool index_open(struct index *parent, const struct entry *pointer, struct index 
         return fail_damaged(&named, err->message, err);
     const char *fault = pointer_fault(parent, pointer, slot);
     if (fault) {
-        error_set(err, ERR_DAMAGED, "its first block, %s, %s",
-                  catalog_block_text(pointer->address).text, fault);
+        error_set(err, ERR_DAMAGED, "its first block, %s, %s", ttr_text(pointer->address).text,
+                  fault);
         return fail_damaged(&named, err->message, err);
     }
     if (!slot->index) {

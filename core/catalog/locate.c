@@ -89,7 +89,7 @@ bool catalog_read_block(struct catalog *catalog, struct ttr address, uint8_t key
         return fail_unreadable(&search, err);
     if (!slot)
         return fail_code(err, ERR_NOT_FOUND, "LOCATE", CODE_LOCATE_OUTSIDE,
-                         "block %s lies outside SYSCTLG", catalog_block_text(address).text);
+                         "block %s lies outside SYSCTLG", ttr_text(address).text);
     memcpy(key, slot->key, CATALOG_KEY_SIZE);
     memcpy(data, slot->data, CATALOG_DATA_SIZE);
     return true;

@@ -13,12 +13,6 @@ static uint32_t device_blocks_per_track(const struct volume *volume)
     return device_records_per_track(volume_device(volume), CATALOG_KEY_SIZE, CATALOG_DATA_SIZE);
 }
 
-static uint32_t largest_free_extent(struct volume *volume)
-{
-    struct free_space space = dadsm_lspace(volume);
-    return space.largest_cylinders * volume_device(volume)->heads + space.largest_tracks;
-}
-
 /* `first_data` NULL: every block is free. */
 static bool format_track(struct volume *volume, const struct dataset *dataset, uint32_t relative,
                          uint32_t blocks, const uint8_t *first_data, struct error *err)
@@ -106,7 +100,7 @@ static bool extend(struct store *store, struct dataset *dataset, struct error *e
     uint32_t wanted = MIN_OF(store->track_count, (allowed - store->track_count) / 2);
     if (wanted == 0)
         return fail(err, ERR_NO_SPACE, "it has reached its limit of %d blocks", STORE_MAX_BLOCKS);
-    uint32_t room = (largest_free_extent(store->volume) + 1) / 2;
+    uint32_t room = (dadsm_lspace(store->volume).largest_extent + 1) / 2;
     if (!dadsm_extend(store->volume, dataset, MAX_OF(MIN_OF(wanted, room), 1), err))
         return false;
     if (dataset_tracks(dataset) > allowed)

@@ -2,7 +2,6 @@
 
 #include "core/base/bytes.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -24,13 +23,6 @@ bool store_is_on(const struct volume *volume)
 {
     struct dataset dataset;
     return find_dscb(volume, &dataset);
-}
-
-struct field_text catalog_block_text(struct ttr address)
-{
-    struct field_text result;
-    snprintf(result.text, sizeof result.text, "%04X%02X", address.track, address.record);
-    return result;
 }
 
 static void drop_track(struct store_track *track)

@@ -53,8 +53,8 @@ bool vcb_chain_read(struct store *store, struct ttr address, struct vcb_chain *c
         chain->slots[chain->count] = slot;
         const char *fault = vcb_fault(slot, chain->slots[0], expected, &vcb);
         if (fault)
-            return fail(err, ERR_DAMAGED, "volume control block %s %s",
-                        catalog_block_text(address).text, fault);
+            return fail(err, ERR_DAMAGED, "volume control block %s %s", ttr_text(address).text,
+                        fault);
         slot->owner = chain->slots[0];
         chain->count++;
         if (ttr_is_none(vcb.next))

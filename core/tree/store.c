@@ -111,9 +111,7 @@ static bool fit_space(struct volume *volume, const struct block_source *blocks,
         return true;
     if (!sequential_tracks_needed(volume_device(volume), blocks, &tracks, err))
         return false;
-    struct free_space free_space = dadsm_lspace(volume);
-    uint32_t largest =
-        free_space.largest_cylinders * volume_device(volume)->heads + free_space.largest_tracks;
+    uint32_t largest = dadsm_lspace(volume).largest_extent;
     space->unit = SPACE_TRACKS;
     space->primary =
         space->placement == PLACE_BEST_FIT ? MIN_OF(tracks, MAX_OF(largest, 1)) : tracks;
@@ -203,8 +201,7 @@ static bool write_member(struct tree *tree, const struct identity *identity,
         return fail(err, ERR_NOT_PERMITTED,
                     "a load module's directory entry cannot be made from a file; use mv within one "
                     "mount, or dasdfs transmit and receive");
-    if (entry.user_data_length ||
-        (!tree->options->no_statistics && (dcb.recfm & RECFM_KIND) != RECFM_U))
+    if (entry.user_data_length || (!tree->options->no_statistics && !dcb_is(dcb, RECFM_U)))
         ispf_note_save(&entry, import_records(import), time(NULL), tree->user);
     apply_wishes(writer, &entry);
     const struct part *part = library_part(library);

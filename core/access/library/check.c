@@ -95,14 +95,13 @@ static bool check_end_pointer(const struct library *library, const struct findin
     *is_wrong = is_early || recorded.track >= dataset_tracks(dataset);
     if (*is_wrong)
         findings_add(findings, FINDING_REPAIRABLE, member_text(library, NULL).text,
-                     dataset->address, "DS1LSTAR is %04X%02X, %s; the data ends at %04X%02X",
-                     recorded.track, recorded.record,
+                     dataset->address, "DS1LSTAR is %s, %s; the data ends at %s",
+                     ttr_text(recorded).text,
                      is_early ? "so a new member would overwrite data" : "outside the extents",
-                     end.track, end.record);
+                     ttr_text(end).text);
     else if (!found)
         findings_add(findings, FINDING_NOTE, member_text(library, NULL).text, dataset->address,
-                     "DS1LSTAR is %04X%02X, which names no record", recorded.track,
-                     recorded.record);
+                     "DS1LSTAR is %s, which names no record", ttr_text(recorded).text);
     return true;
 }
 

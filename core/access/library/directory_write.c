@@ -98,7 +98,8 @@ static bool write_track(struct directory *directory, const struct roster *roster
             return fail(err, ERR_DAMAGED, "directory block %zu is not on its track",
                         rewrite->first_block + next + 1);
         if (record.address.record != blocks[next].address.record ||
-            record.key_length != DIRECTORY_KEY_SIZE || record.data_length != DIRECTORY_BLOCK_SIZE)
+            record.key_length != DIRECTORY_BLOCK_KEY_SIZE ||
+            record.data_length != DIRECTORY_BLOCK_DATA_SIZE)
             continue;
         entries_encode(roster->entries, &rewrite->packings[next], record.key, record.data);
         note_packing(directory, rewrite->first_block + next, &rewrite->packings[next]);
@@ -194,7 +195,7 @@ struct position directory_end_for(const struct device *device, size_t blocks)
 {
     struct position position = position_at_start(device);
     for (size_t i = 0; i < blocks; i++)
-        position_advance(&position, device, DIRECTORY_KEY_SIZE, DIRECTORY_BLOCK_SIZE);
+        position_advance(&position, device, DIRECTORY_BLOCK_KEY_SIZE, DIRECTORY_BLOCK_DATA_SIZE);
     position_advance(&position, device, 0, 0);
     return position;
 }

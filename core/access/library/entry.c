@@ -45,7 +45,8 @@ void entry_set_pointer(struct member *entry, size_t index, struct ttr target)
 
 bool is_directory_block(const struct block *block)
 {
-    return block->key_length == DIRECTORY_KEY_SIZE && block->data_length == DIRECTORY_BLOCK_SIZE;
+    return block->key_length == DIRECTORY_BLOCK_KEY_SIZE &&
+           block->data_length == DIRECTORY_BLOCK_DATA_SIZE;
 }
 
 static size_t user_halfwords(const struct member *entry)
@@ -86,7 +87,8 @@ static void encode_entry(const struct member *entry, uint8_t *at)
 
 static bool is_end_at(const uint8_t *data, size_t at, size_t limit)
 {
-    return at + DIRECTORY_KEY_SIZE <= limit && bytes_all(data + at, DIRECTORY_KEY_SIZE, 0xFF);
+    return at + DIRECTORY_BLOCK_KEY_SIZE <= limit &&
+           bytes_all(data + at, DIRECTORY_BLOCK_KEY_SIZE, 0xFF);
 }
 
 static bool ends_with_key(const struct entry_block *block, const uint8_t *key)
@@ -95,7 +97,7 @@ static bool ends_with_key(const struct entry_block *block, const uint8_t *key)
         return false;
     const struct simple_name *last =
         block->is_last ? &END_OF_DIRECTORY : &block->entries[block->count - 1].name;
-    return memcmp(last->bytes, key, DIRECTORY_KEY_SIZE) == 0;
+    return memcmp(last->bytes, key, DIRECTORY_BLOCK_KEY_SIZE) == 0;
 }
 
 /* Takes entries up to byte `limit`; with a `key`, only while they ascend to that name. */
@@ -128,15 +130,15 @@ bool entry_block_decode(const uint8_t *key, const uint8_t *data, struct entry_bl
 {
     size_t bytes = get_be16(data);
     block->has_wrong_count = block->has_wrong_key = false;
-    bool counted = bytes >= COUNT_SIZE && bytes <= DIRECTORY_BLOCK_SIZE &&
+    bool counted = bytes >= COUNT_SIZE && bytes <= DIRECTORY_BLOCK_DATA_SIZE &&
                    decode_entries(data, bytes, NULL, block);
     if (counted && ends_with_key(block, key))
         return true;
 
     /* Count and key disagree. Whichever gives more entries wins, so that none is lost. */
     struct entry_block keyed = {.has_wrong_count = true};
-    if (!bytes_all(key, DIRECTORY_KEY_SIZE, 0) &&
-        decode_entries(data, DIRECTORY_BLOCK_SIZE, key, &keyed) &&
+    if (!bytes_all(key, DIRECTORY_BLOCK_KEY_SIZE, 0) &&
+        decode_entries(data, DIRECTORY_BLOCK_DATA_SIZE, key, &keyed) &&
         (!counted || keyed.used_bytes > block->used_bytes)) {
         *block = keyed;
         return true;
@@ -149,9 +151,9 @@ struct packing entries_pack(struct member *const *entries, size_t total, size_t 
 {
     size_t used = COUNT_SIZE;
     size_t next = first;
-    while (next < total && used + entry_size(entries[next]) <= DIRECTORY_BLOCK_SIZE)
+    while (next < total && used + entry_size(entries[next]) <= DIRECTORY_BLOCK_DATA_SIZE)
         used += entry_size(entries[next++]);
-    bool is_last = next == total && used + PDS2USRD <= DIRECTORY_BLOCK_SIZE;
+    bool is_last = next == total && used + PDS2USRD <= DIRECTORY_BLOCK_DATA_SIZE;
     return (struct packing){
         .first = first,
         .count = next - first,
@@ -164,8 +166,8 @@ struct packing entries_pack(struct member *const *entries, size_t total, size_t 
 void entries_encode(struct member *const *entries, const struct packing *packing, uint8_t *key,
                     uint8_t *data)
 {
-    memcpy(key, packing->key.bytes, DIRECTORY_KEY_SIZE);
-    memset(data, 0, DIRECTORY_BLOCK_SIZE);
+    memcpy(key, packing->key.bytes, DIRECTORY_BLOCK_KEY_SIZE);
+    memset(data, 0, DIRECTORY_BLOCK_DATA_SIZE);
     put_be16(data, packing->used_bytes);
     uint8_t *at = data + COUNT_SIZE;
     for (size_t i = 0; i < packing->count; i++) {

@@ -2,10 +2,9 @@
 #pragma once
 
 #include "core/access/library/library.h"
+#include "core/vtoc/dscb.h"
 
 enum {
-    DIRECTORY_KEY_SIZE = 8,
-    DIRECTORY_BLOCK_SIZE = 256,
     DIRECTORY_BLOCK_MAX_ENTRIES = 21,
     NOTE_SIZE = 4, /* a TTR and one more byte, in user data and in note lists */
 };
@@ -57,8 +56,8 @@ void entries_encode(struct member *const *entries, const struct packing *packing
                     uint8_t *data);
 
 struct encoded_block {
-    uint8_t key[DIRECTORY_KEY_SIZE];
-    uint8_t data[DIRECTORY_BLOCK_SIZE];
+    uint8_t key[DIRECTORY_BLOCK_KEY_SIZE];
+    uint8_t data[DIRECTORY_BLOCK_DATA_SIZE];
 };
 
 /* The same as a block, whose bytes lie in `encoded`. */

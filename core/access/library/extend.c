@@ -28,11 +28,6 @@ static uint32_t with_reserve(uint32_t needed, uint32_t wanted, uint32_t availabl
     return MAX_OF(needed, MIN_OF(wanted, needed + (available - needed) / 2));
 }
 
-static uint32_t largest_free(const struct library *library, const struct free_space *space)
-{
-    return space->largest_cylinders * library->part.dataset.heads + space->largest_tracks;
-}
-
 bool library_try_extend(struct library *library, uint32_t tracks, bool *done, struct error *err)
 {
     struct dataset *dataset = &library->part.dataset;
@@ -47,7 +42,7 @@ bool library_try_extend(struct library *library, uint32_t tracks, bool *done, st
         return true;
 
     uint32_t wanted = growth(library, DATASET_MAX_NEW_EXTENTS - dataset->extent_count);
-    wanted = MIN_OF(wanted, MIN_OF(largest_free(library, &space), LIBRARY_MAX_TRACKS - present));
+    wanted = MIN_OF(wanted, MIN_OF(space.largest_extent, LIBRARY_MAX_TRACKS - present));
     *done = dadsm_extend(library->part.volume, dataset,
                          with_reserve(needed, wanted, space.total_tracks), err);
     /* A refusal that came after tracks were taken has to undo the transaction. */
@@ -75,8 +70,7 @@ bool library_reallocate(struct library *library, uint32_t tracks, struct error *
     uint32_t available = MIN_OF(dataset_tracks(dataset) + space.total_tracks, LIBRARY_MAX_TRACKS);
     if (tracks > available)
         return library_lacks_space(library, tracks, err);
-    uint32_t wanted =
-        MIN_OF(tracks + tracks * LEAST_GROWTH_PERCENT / 100, largest_free(library, &space));
+    uint32_t wanted = MIN_OF(tracks + tracks * LEAST_GROWTH_PERCENT / 100, space.largest_extent);
     return dadsm_reallocate(library->part.volume, dataset, with_reserve(tracks, wanted, available),
                             err);
 }

@@ -26,10 +26,10 @@ bool block_check_fit(const struct block *block, const struct dcb *dcb, enum erro
         return true;
     if (dcb->blksize && length > dcb->blksize)
         return fail(err, kind, "a block has %u bytes, but BLKSIZE is %u", length, dcb->blksize);
-    if ((dcb->recfm & RECFM_KIND) == RECFM_F && dcb->lrecl && length % dcb->lrecl)
+    if (dcb_is(*dcb, RECFM_F) && dcb->lrecl && length % dcb->lrecl)
         return fail(err, kind, "a block of %u bytes is no multiple of LRECL %u", length,
                     dcb->lrecl);
-    if ((dcb->recfm & RECFM_KIND) == RECFM_V && !has_whole_records(block, dcb))
+    if (dcb_is(*dcb, RECFM_V) && !has_whole_records(block, dcb))
         return fail(err, kind,
                     "the descriptor words of a block of %u bytes do not fit it and LRECL %u",
                     length, dcb->lrecl);

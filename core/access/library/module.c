@@ -15,22 +15,22 @@ static size_t alias_section_at(const struct member *entry)
     return PDSBCEND + (entry->user_data[PDS2ATR1] & PDS2SCTR ? SCATTER_SECTION_SIZE : 0);
 }
 
-bool module_is_load_module(const struct member *entry)
+static bool is_load_module(const struct member *entry)
 {
     return entry->ttr_count && entry->user_data_length >= alias_section_at(entry);
 }
 
 static bool has_alias_section(const struct member *entry)
 {
-    return entry->is_alias && module_is_load_module(entry) &&
+    return entry->is_alias && is_load_module(entry) &&
            entry->user_data_length >= alias_section_at(entry) + ALIAS_SECTION_SIZE;
 }
 
 /* The linkage editor of OS/360 gives one only to modules that the supervisor may share. */
 static bool needs_alias_section(const struct member *entry)
 {
-    return module_is_load_module(entry) && (entry->user_data[PDS2FTB1] & PDSAOSLE ||
-                                            entry->user_data[PDS2ATR1] & (PDS2RENT | PDS2REUS));
+    return is_load_module(entry) && (entry->user_data[PDS2FTB1] & PDSAOSLE ||
+                                     entry->user_data[PDS2ATR1] & (PDS2RENT | PDS2REUS));
 }
 
 static size_t to_halfword(size_t offset)
@@ -80,7 +80,7 @@ void module_make_main(struct member *alias)
 
 void module_set_main(struct member *alias, const struct member *main_entry)
 {
-    if (!has_alias_section(alias) || !module_is_load_module(main_entry))
+    if (!has_alias_section(alias) || !is_load_module(main_entry))
         return;
     uint8_t *section = alias->user_data + alias_section_at(alias);
     memcpy(section + PDS2EPM, main_entry->user_data + PDS2EPA, ENTRY_POINT_SIZE);

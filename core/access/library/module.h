@@ -6,8 +6,6 @@
 
 #include "core/access/library/library.h"
 
-bool module_is_load_module(const struct member *entry);
-
 /* A further name, with the entry point of `existing`. `main_entry` may be the same entry. */
 struct member module_new_alias(const struct member *existing, const struct member *main_entry,
                                const struct simple_name *name);

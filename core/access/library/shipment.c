@@ -88,9 +88,9 @@ bool shipment_add_block(struct shipment *shipment, const struct block *block, st
 static bool broken(const struct shipment *shipment, const struct landmark *landmark,
                    const char *words, struct error *err)
 {
-    return fail(err, ERR_DAMAGED, "member %s: TTR %04X%02X %s",
+    return fail(err, ERR_DAMAGED, "member %s: TTR %s %s",
                 simple_name_text(&shipment->entries[landmark->entry].name).text,
-                landmark->from.track, landmark->from.record, words);
+                ttr_text(landmark->from).text, words);
 }
 
 typedef bool block_step(struct shipment *shipment, struct block *block, struct landmark *landmark,

@@ -33,8 +33,7 @@ const struct family *walk_peek(const struct walk *walk)
 
 static bool no_such_block(struct ttr address, struct error *err)
 {
-    return fail(err, ERR_DAMAGED, "TTR %04X%02X names no block of the member", address.track,
-                address.record);
+    return fail(err, ERR_DAMAGED, "TTR %s names no block of the member", ttr_text(address).text);
 }
 
 static bool read_at(struct block_reader *reader, struct ttr address, struct block *block,
@@ -132,8 +131,8 @@ bool walk_next(struct walk *walk, const struct block_visitor *visitor, struct st
     stretch->has_mark = false;
     if (is_astray(walk->library, stretch->start)) {
         stretch->state = STRETCH_ASTRAY;
-        error_set(&stretch->why, ERR_DAMAGED, "TTR %04X%02X lies outside the members' space",
-                  stretch->start.track, stretch->start.record);
+        error_set(&stretch->why, ERR_DAMAGED, "TTR %s lies outside the members' space",
+                  ttr_text(stretch->start).text);
         return true;
     }
 

@@ -72,14 +72,6 @@ static struct volume *catalog_volume_for(struct system *system, const struct dsn
     return volume ? volume : catalog_master(system->catalog);
 }
 
-static bool find_volume(const struct system *system, const struct volser *serial,
-                        struct volume **volume, struct error *err)
-{
-    *volume = volume_set_find(system->volumes, serial);
-    return *volume ||
-           fail(err, ERR_NOT_MOUNTED, "volume %s is not mounted", volser_text(serial).text);
-}
-
 bool lifecycle_resolve(struct system *system, struct volume *home, const struct dsname *name,
                        struct attributes *attributes, struct volume **volume, struct error *err)
 {
@@ -93,7 +85,7 @@ bool lifecycle_resolve(struct system *system, struct volume *home, const struct 
     if (!merge_with_like(system, home, attributes, defaults, err))
         return false;
     if (attributes->volume_count)
-        return find_volume(system, &attributes->volumes[0], volume, err);
+        return volume_set_require(system->volumes, &attributes->volumes[0], volume, err);
     *volume = home ? home : catalog_volume_for(system, name);
     return true;
 }
@@ -107,7 +99,7 @@ static bool list_volumes(const struct system *system, struct volume *first,
         const struct volser *serial = &attributes->volumes[i];
         struct volume *volume;
         struct dataset dataset;
-        if (!find_volume(system, serial, &volume, err))
+        if (!volume_set_require(system->volumes, serial, &volume, err))
             return false;
         for (size_t earlier = 0; earlier < i; earlier++)
             if (volser_equal(serial, &list->volumes[earlier].volser))
@@ -143,7 +135,7 @@ bool lifecycle_create(struct system *system, struct volume *volume, const struct
         !dadsm_allocate(volume, name, &request, &dataset, err))
         return false;
     /* The system finds these two by their volume, never through the catalog. */
-    if (cataloging == CATALOG_IF_ABLE && is_system_name(name))
+    if (cataloging == CATALOG_IF_ABLE && dsname_is_systems_own(name))
         return true;
     return entry_make(system, name, &volumes, cataloging, err);
 }

@@ -44,6 +44,5 @@ bool entry_follow(struct system *system, const struct whereabouts *before,
                   enum cataloging cataloging, struct error *err);
 void volume_list_of_one(const struct volume *volume, struct volume_list *list);
 /* SYSCTLG and PASSWORD, which come and go only with `purge`. */
-bool is_system_name(const struct dsname *name);
 bool check_not_system_name(const struct system *system, const struct dsname *name,
                            struct error *err);

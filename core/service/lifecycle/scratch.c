@@ -6,8 +6,7 @@
 static bool fail_with_status(enum volume_service service, enum volume_status status,
                              struct error *err)
 {
-    error_append(err, " (%s return code 8, status code %d)",
-                 service == BY_SCRATCH ? "Scratch" : "Rename", status);
+    dadsm_add_status(err, service == BY_SCRATCH ? "Scratch" : "Rename", status);
     return false;
 }
 
@@ -16,15 +15,10 @@ static bool fail_on(const struct volume *volume, struct error *err)
     return fail_in(err, "volume %s", volser_text(volume_serial(volume)).text);
 }
 
-bool is_system_name(const struct dsname *name)
-{
-    return dsname_is(name, "SYSCTLG") || dsname_is(name, "PASSWORD");
-}
-
 bool check_not_system_name(const struct system *system, const struct dsname *name,
                            struct error *err)
 {
-    return system->scratch.purge || !is_system_name(name) ||
+    return system->scratch.purge || !dsname_is_systems_own(name) ||
            fail(err, ERR_NOT_PERMITTED, "%s is the system's own; -o purge overrides that",
                 dsname_text(name).text);
 }
