@@ -44,10 +44,12 @@ static struct volume *volume_for(const struct session *session, struct tree *tre
     struct volume *volume = NULL;
     struct node *node = NULL;
     struct dsname name;
+    struct part part;
     struct error ignored;
     if (*first && *first != '.' && !tree_lookup(tree, tree_root(tree), first, &node, &ignored) &&
-        dsname_parse(first, &name, &ignored))
-        volume = session_find_dataset(session, &name);
+        dsname_parse(first, &name, &ignored) &&
+        lifecycle_find(&session->system, NULL, &name, &part))
+        volume = part.volume;
     if (node)
         tree_forget(tree, node, 1);
     else if (!volume && *first && *first != '.')

@@ -12,21 +12,6 @@ static struct field_text number_text(uint64_t number)
     return result;
 }
 
-static struct field_text version_text(const struct ispf_statistics *statistics)
-{
-    struct field_text result;
-    snprintf(result.text, sizeof result.text, "%02u.%02u", statistics->version, statistics->level);
-    return result;
-}
-
-static struct field_text start_text(const struct member *member)
-{
-    struct field_text result;
-    snprintf(result.text, sizeof result.text, "%04X%02X", member->start.track,
-             member->start.record);
-    return result;
-}
-
 static const char *or_dash(const char *text)
 {
     return *text ? text : "-";
@@ -58,9 +43,9 @@ static void print_dataset(const struct part *part)
 static void print_member(const struct description *description)
 {
     const struct ispf_statistics *statistics = &description->statistics;
-    struct field_text start = start_text(&description->member);
+    struct field_text start = ttr_text(description->member.start);
     if (description->has_statistics)
-        printf(MEMBER_COLUMNS, start.text, version_text(statistics).text,
+        printf(MEMBER_COLUMNS, start.text, ispf_version_text(statistics).text,
                or_dash(julian_date_text(statistics->created).text),
                ispf_time_text(statistics->changed).text, number_text(statistics->lines).text,
                number_text(statistics->initial_lines).text,
@@ -118,14 +103,14 @@ static void write_dataset(const struct description *description, struct json *js
 static void write_member(const struct description *description, struct json *json)
 {
     const struct ispf_statistics *statistics = &description->statistics;
-    json_string(json, "ttr", start_text(&description->member).text);
+    json_string(json, "ttr", ttr_text(description->member.start).text);
     json_string(json, "alias_of",
                 description->member.is_alias ? simple_name_text(&description->main_name).text
                                              : NULL);
     if (!description->has_statistics)
         return;
     json_begin_object(json, "ispf");
-    json_string(json, "version", version_text(statistics).text);
+    json_string(json, "version", ispf_version_text(statistics).text);
     write_if_set(json, "created", julian_date_text(statistics->created).text);
     json_string(json, "changed", ispf_time_text(statistics->changed).text);
     json_number(json, "lines", statistics->lines);

@@ -54,7 +54,6 @@ bool call_find_dataset(struct call *call, const char *name, struct part *part, s
         return find_on_named_volume(system, name, part, err);
     if (!dsname_parse(name, &dsname, err))
         return false;
-    part->volume = session_find_dataset(&call->state->session, &dsname);
-    return (part->volume && vtoc_find(part->volume, &dsname, &part->dataset)) ||
+    return lifecycle_find(system, NULL, &dsname, part) ||
            fail(err, ERR_NOT_FOUND, "%s: no such data set", dsname_text(&dsname).text);
 }

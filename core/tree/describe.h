@@ -18,6 +18,3 @@ struct description {
 
 /* Reads no data. */
 void tree_describe(struct tree *tree, struct node *node, struct description *description);
-
-/* "2026-12-21 14:05:09", in local time. */
-struct field_text ispf_time_text(time_t time);

@@ -120,27 +120,6 @@ bool session_close(struct session *session, struct error *err)
     return ok;
 }
 
-struct volume *session_find_dataset(const struct session *session, const struct dsname *name)
-{
-    const struct system *system = &session->system;
-    struct catalog_path path;
-    struct catalog_entry entry;
-    struct dataset dataset;
-    struct error ignored;
-    if (catalog_path_of_dsname(name, &path, &ignored) &&
-        catalog_locate(system->catalog, &path, &entry, &ignored) && entry.kind == CATALOG_DATASET &&
-        entry.volumes.count) {
-        struct volume *volume = volume_set_find(system->volumes, &entry.volumes.volumes[0].volser);
-        if (volume && vtoc_find(volume, name, &dataset))
-            return volume;
-    }
-    for (size_t i = 0; i < volume_set_count(system->volumes); i++) {
-        if (vtoc_find(volume_set_at(system->volumes, i), name, &dataset))
-            return volume_set_at(system->volumes, i);
-    }
-    return NULL;
-}
-
 bool session_has_volume_folders(const struct session *session)
 {
     return session->options->volume_folders || session->is_configuration ||

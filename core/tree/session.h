@@ -24,7 +24,5 @@ bool session_open_image(struct session *session, const char *path, enum image_ac
 /* Syncs, and frees all even if that fails. */
 bool session_close(struct session *session, struct error *err);
 
-/* The volume that holds a data set: by the catalog first, then volume by volume. NULL if none. */
-struct volume *session_find_dataset(const struct session *session, const struct dsname *name);
 /* Whether the tree shows a folder for each volume. */
 bool session_has_volume_folders(const struct session *session);

@@ -80,15 +80,13 @@ static void offer_dataset(struct query *query, const struct description *descrip
 static void offer_member(struct query *query, const struct description *description)
 {
     const struct ispf_statistics *statistics = &description->statistics;
-    char version[16];
     if (description->member.is_alias)
         offer(query, "user.alias_of", simple_name_text(&description->main_name).text);
     if (description->member.ttr_count)
         offer(query, "user.load_module", "yes");
     if (!description->has_statistics)
         return;
-    snprintf(version, sizeof version, "%02u.%02u", statistics->version, statistics->level);
-    offer(query, "user.ispf.version", version);
+    offer(query, "user.ispf.version", ispf_version_text(statistics).text);
     offer_if_set(query, "user.ispf.created", julian_date_text(statistics->created).text);
     offer(query, "user.ispf.changed", ispf_time_text(statistics->changed).text);
     offer_number(query, "user.ispf.lines", statistics->lines);
@@ -139,13 +137,4 @@ void tree_list_xattrs(struct tree *tree, struct node *node, struct buffer *names
     tree_enter(tree);
     offer_all(tree, node, &(struct query){NULL, names, false});
     tree_unlock(tree);
-}
-
-struct field_text ispf_time_text(time_t time)
-{
-    struct field_text result = {""};
-    struct tm local;
-    if (localtime_r(&time, &local))
-        strftime(result.text, sizeof result.text, "%Y-%m-%d %H:%M:%S", &local);
-    return result;
 }

@@ -3,6 +3,7 @@
 #include "core/base/bytes.h"
 
 #include <ctype.h>
+#include <stdio.h>
 #include <string.h>
 
 /* Named after ISPF's variables for them. */
@@ -184,4 +185,20 @@ void ispf_note_save(struct member *member, uint64_t lines, time_t when, const ch
     for (size_t i = 0; user && i < USER_SIZE && user[i]; i++)
         statistics.user[i] = (char)toupper((unsigned char)user[i]);
     ispf_encode(&statistics, member);
+}
+
+struct field_text ispf_time_text(time_t time)
+{
+    struct field_text result = {""};
+    struct tm local;
+    if (localtime_r(&time, &local))
+        strftime(result.text, sizeof result.text, "%Y-%m-%d %H:%M:%S", &local);
+    return result;
+}
+
+struct field_text ispf_version_text(const struct ispf_statistics *statistics)
+{
+    struct field_text result;
+    snprintf(result.text, sizeof result.text, "%02u.%02u", statistics->version, statistics->level);
+    return result;
 }

@@ -21,3 +21,8 @@ bool ispf_decode(const struct member *member, struct ispf_statistics *statistics
 void ispf_encode(const struct ispf_statistics *statistics, struct member *member);
 /* Starts statistics, or updates level, date, lines and user. Other user data is left alone. */
 void ispf_note_save(struct member *member, uint64_t lines, time_t when, const char *user);
+
+/* "2026-12-21 14:05:09", in local time. */
+struct field_text ispf_time_text(time_t time);
+/* "01.07" */
+struct field_text ispf_version_text(const struct ispf_statistics *statistics);

@@ -2,22 +2,25 @@
 
 enum { SMALL_PRIMARY = 1, SMALL_LIBRARY = 5, SMALL_SECONDARY = 5, SMALL_DIRECTORY = 10 };
 
-/* By the catalog first, then on `home`, then on any volume. */
-static bool find_anywhere(struct system *system, struct volume *home, const struct dsname *name,
-                          struct dataset *dataset)
+bool lifecycle_find(const struct system *system, struct volume *home, const struct dsname *name,
+                    struct part *part)
 {
     struct catalog_path path;
     struct catalog_entry entry;
     struct error absent;
     if (catalog_path_of_dsname(name, &path, &absent) &&
-        catalog_locate(system->catalog, &path, &entry, &absent) && entry.kind == CATALOG_DATASET) {
-        struct volume *listed = catalog_volume_find(system->volumes, &entry.volumes.volumes[0]);
-        if (listed && vtoc_find(listed, name, dataset))
+        catalog_locate(system->catalog, &path, &entry, &absent) && entry.kind == CATALOG_DATASET &&
+        entry.volumes.count) {
+        part->volume = catalog_volume_find(system->volumes, &entry.volumes.volumes[0]);
+        if (part->volume && vtoc_find(part->volume, name, &part->dataset))
             return true;
     }
-    bool found = home && vtoc_find(home, name, dataset);
-    for (size_t i = 0; !found && i < volume_set_count(system->volumes); i++)
-        found = vtoc_find(volume_set_at(system->volumes, i), name, dataset);
+    part->volume = home;
+    bool found = home && vtoc_find(home, name, &part->dataset);
+    for (size_t i = 0; !found && i < volume_set_count(system->volumes); i++) {
+        part->volume = volume_set_at(system->volumes, i);
+        found = vtoc_find(part->volume, name, &part->dataset);
+    }
     return found;
 }
 
@@ -26,14 +29,14 @@ static bool merge_with_like(struct system *system, struct volume *home,
                             struct attributes *attributes, struct attributes source,
                             struct error *err)
 {
-    struct dataset dataset;
+    struct part model;
     attributes_merge(attributes, &source);
     if (!source.has_like)
         return true;
-    if (!find_anywhere(system, home, &source.like, &dataset))
+    if (!lifecycle_find(system, home, &source.like, &model))
         return fail(err, ERR_NOT_FOUND, "like=%s: no mounted volume has that data set",
                     dsname_text(&source.like).text);
-    struct attributes like = attributes_of_dataset(&dataset);
+    struct attributes like = attributes_of_dataset(&model.dataset);
     attributes_merge(attributes, &like);
     return true;
 }

@@ -38,6 +38,9 @@ bool lifecycle_create(struct system *system, struct volume *volume, const struct
                       const struct attributes *attributes, enum cataloging cataloging,
                       struct error *err);
 
+/* By the catalog first, then on `home`, which may be NULL, then volume by volume. */
+bool lifecycle_find(const struct system *system, struct volume *home, const struct dsname *name,
+                    struct part *part);
 /* Whether the catalog has this name, and lists this volume for it. */
 bool lifecycle_is_cataloged(struct system *system, struct volume *volume,
                             const struct dsname *name);
