@@ -11,6 +11,7 @@ from xmit_files import (
     VB,
     DataSet,
     U,
+    data_records,
     library_file,
     numbered_cards,
     overlay_library,
@@ -70,6 +71,15 @@ def test_load_modules_are_relocated_for_the_device(device):
     assert expected["OVERLAY"][2].endswith(bytes([0, 0, 2, 0, 0, 0, 4, 0]))
     assert DataSet(image, "SENT.LOAD").members() == expected
     assert dasdload(transmit(image, "SENT.LOAD"), device="3350").members() == expected
+
+
+def test_a_note_list_is_also_sent_ahead_of_its_member_as_iebcopy_needs():
+    image = volume()
+    receive(image, overlay_library(text_size=100))
+    *_, filler, notes, member = data_records(Path(transmit(image, "SENT.LOAD")).read_bytes())
+    assert filler[0] == member[0] == 0
+    assert notes[0] == 0xE0 and notes[10:12] == b"\0\x08"
+    assert member[:-12].endswith(b"\0" + notes[1:])
 
 
 def test_variable_members_are_blocked_anew():

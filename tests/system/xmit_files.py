@@ -19,6 +19,17 @@ def segments(record, flags=0):
     )
 
 
+def data_records(stream):
+    """The reverse of `segments`, without the control records."""
+    at, record = 0, b""
+    while record[:6] != ebcdic("INMR06"):
+        length, flags = stream[at : at + 2]
+        record = (b"" if flags & 0x80 else record) + stream[at + 2 : at + length]
+        at += length
+        if flags & 0x60 == 0x40:
+            yield record
+
+
 def unit(key, *fields):
     return struct.pack(">HH", key, len(fields)) + b"".join(
         struct.pack(">H", len(field)) + field for field in fields
@@ -73,6 +84,11 @@ def library_file(members, recfm, lrecl, blksize, name="SENT.LIB", flags=0):
         start = ttr(blocks if is_alias else index, 0)
         directory.append(ebcdic(member_name, 8) + start + indicators + user)
         cylinder, head = divmod(FIRST_CYLINDER * HEADS + index + 1, HEADS)
+        for at in range(0, 0 if is_alias else 4 * ttrs, 4):
+            if user[at + 3]:  # IEBCOPY leaves litter in the three bytes after the flags
+                number, notes = user[at + 2], blocks[user[at + 2] - 1]
+                count = struct.pack(">HHBBH", cylinder, head, number, 0, len(notes))
+                data.append(b"\xe0\xc5\xe5\xc5" + count + notes)
         for number, block in enumerate([] if is_alias else [*blocks, b""], 1):
             data.append(struct.pack(">4xHHBBH", cylinder, head, number, 0, len(block)) + block)
     entries = b"".join(sorted(directory)) + HIGH + bytes(4)
@@ -155,7 +171,9 @@ class DataSet:
             index = {address: n.to_bytes(3, "big") for n, address in enumerate(blocks)}
             for at in range(0, 4 * (entry[11] >> 5 & 3), 4):
                 target = bytes(user[at : at + 3])
-                notes = bytearray(blocks[target])
+                notes = bytearray(self.records[target])
+                if target not in blocks:  # dasdload keeps the note list that precedes the member
+                    target = list(blocks)[-1]
                 for note in range(0, 4 * user[at + 3], 4):
                     notes[note : note + 3] = index[bytes(notes[note : note + 3])]
                 blocks[target], user[at : at + 3] = bytes(notes), index[target]

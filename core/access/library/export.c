@@ -16,10 +16,40 @@ bool library_visit_directory(const struct library *library, const struct block_v
     return true;
 }
 
+static struct pointer find_note_list(const struct family *family)
+{
+    for (size_t i = 0; i < family->count; i++) {
+        for (size_t j = 0; j < entry_pointer_count(family->names[i]); j++) {
+            struct pointer pointer = entry_pointer(family->names[i], j);
+            if (pointer.notes && !ttr_is_none(pointer.target))
+                return pointer;
+        }
+    }
+    return (struct pointer){0};
+}
+
+/* Damage is left for the walk over the member to describe. */
+static bool preview_notes(struct walk *walk, const struct block_visitor *visitor, struct error *err)
+{
+    struct pointer pointer = find_note_list(walk_peek(walk));
+    struct block block;
+    bool end = false;
+    if (!pointer.notes)
+        return true;
+    block_reader_seek(walk->reader, pointer.target);
+    if (!block_reader_next(walk->reader, &block, &end, err))
+        return err->kind == ERR_DAMAGED;
+    if (end)
+        return true;
+    block.data_length = MIN_OF(block.data_length, (uint32_t)pointer.notes * NOTE_SIZE);
+    return visitor->preview_notes(visitor->context, &block, err);
+}
+
 static bool visit_stretch(struct walk *walk, const struct block_visitor *visitor, struct error *err)
 {
     struct stretch stretch;
-    if (!walk_next(walk, visitor, &stretch, err))
+    if ((visitor->preview_notes && !preview_notes(walk, visitor, err)) ||
+        !walk_next(walk, visitor, &stretch, err))
         return false;
     if (stretch.state != STRETCH_SOUND) {
         *err = stretch.why;

@@ -6,6 +6,8 @@
 struct block_visitor {
     bool (*visit)(void *context, const struct block *block, struct error *err);
     void *context;
+    /* If not NULL, library_visit_members shows it a member's note list ahead of the member. */
+    bool (*preview_notes)(void *context, const struct block *block, struct error *err);
 };
 
 /* The directory blocks in use, packed anew. They have no addresses, and no file mark follows. */

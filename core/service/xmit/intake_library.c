@@ -167,6 +167,9 @@ static bool take_library(void *context, const struct netdata_record *record, str
                choose_dcb(intake, err);
     if (intake->records == 2)
         return unload_decode_second(record->bytes, record->length, origin, err);
+    /* The member holds the same list again, in its place. */
+    if (intake->place != IN_DIRECTORY && unload_is_notes(record->bytes, record->length))
+        return true;
     for (size_t at = 0; intake->records > origin->header_records && at < record->length;) {
         struct block block;
         if (!unload_decode_block(origin, record->bytes, record->length, &at, &block, err) ||

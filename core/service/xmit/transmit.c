@@ -60,6 +60,14 @@ static bool send_block(void *context, const struct block *block, struct error *e
     return block->data_length || send_pending(sending, err);
 }
 
+/* IEBCOPY relocates an overlay's TTRs as it loads the blocks, so it needs the list first. */
+static bool send_notes(void *context, const struct block *block, struct error *err)
+{
+    struct sending *sending = context;
+    unload_encode_notes(&sending->record, sending->part, block);
+    return send_pending(sending, err);
+}
+
 static bool visit_unload(const struct library *library, const struct block_visitor *visitor,
                          struct error *err)
 {
@@ -73,7 +81,7 @@ static bool send_unload(struct sending *sending, const struct library *library, 
 {
     sending->file.utility = UTILITY_IEBCOPY;
     sending->largest_block = sending->file.dcb.keylen + sending->file.dcb.blksize;
-    if (!visit_unload(library, &(struct block_visitor){measure_block, sending}, err))
+    if (!visit_unload(library, &(struct block_visitor){measure_block, sending, measure_block}, err))
         return false;
     struct dcb container = unload_container(sending->largest_block);
     sending->record_limit = (size_t)container.lrecl - DESCRIPTOR_SIZE;
@@ -89,7 +97,7 @@ static bool send_unload(struct sending *sending, const struct library *library, 
         return false;
     unload_encode_second(&sending->record, sending->part);
     return send_pending(sending, err) &&
-           visit_unload(library, &(struct block_visitor){send_block, sending}, err);
+           visit_unload(library, &(struct block_visitor){send_block, sending, send_notes}, err);
 }
 
 static bool send_library(struct sending *sending, struct error *err)

@@ -39,7 +39,8 @@ enum { DEBNMEXT = 0, DEBPRIOR = 4, DEB_EXTENTS = 16, COPYR2_SIZE = 276 };
 enum { DEBSTRCC = 6, DEBENDCC = 10, DEBNMTRK = 14, DEB_EXTENT_SIZE = 16 };
 
 /* Before each block: a flag byte, MBBCCHHR, and the lengths. */
-enum { BLOCK_CCHHR = 4, BLOCK_KEY_LENGTH = 9, BLOCK_DATA_LENGTH = 10 };
+enum { BLOCK_FLAGS = 0, BLOCK_CCHHR = 4, BLOCK_KEY_LENGTH = 9, BLOCK_DATA_LENGTH = 10 };
+enum { FLAGS_NOTE_LIST = 0xE0 };
 
 enum { LEAST_CONTAINER_DATA = 3120 };
 
@@ -179,4 +180,17 @@ void unload_encode_block(struct buffer *record, const struct part *part, const s
     put_be16(header + BLOCK_DATA_LENGTH, block->data_length);
     buffer_append(record, block->key, block->key_length);
     buffer_append(record, block->data, block->data_length);
+}
+
+void unload_encode_notes(struct buffer *record, const struct part *part, const struct block *block)
+{
+    size_t header = record->length;
+    unload_encode_block(record, part, block);
+    record->bytes[header + BLOCK_FLAGS] = FLAGS_NOTE_LIST;
+}
+
+bool unload_is_notes(const uint8_t *record, size_t length)
+{
+    return length >= UNLOAD_BLOCK_HEADER_SIZE &&
+           (record[BLOCK_FLAGS] & FLAGS_NOTE_LIST) == FLAGS_NOTE_LIST;
 }

@@ -30,3 +30,6 @@ struct dcb unload_container(uint32_t largest_block);
 void unload_encode_first(struct buffer *record, const struct part *part, struct dcb container);
 void unload_encode_second(struct buffer *record, const struct part *part);
 void unload_encode_block(struct buffer *record, const struct part *part, const struct block *block);
+/* The copy of a note list that goes ahead of its member, in a record of its own. */
+void unload_encode_notes(struct buffer *record, const struct part *part, const struct block *block);
+bool unload_is_notes(const uint8_t *record, size_t length);
