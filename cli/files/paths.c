@@ -38,6 +38,20 @@ static char *without_parentheses(const char *typed)
     return path;
 }
 
+/* The first of volume=, if the path's first name has that attribute, and else the catalog's. */
+static struct volume *volume_for_new(const struct session *session, const char *path)
+{
+    char *first = string_format("%.*s", (int)strcspn(path, "/"), path);
+    const char *comma = strchr(first, ',');
+    struct attributes attributes = {0};
+    struct volume *volume = NULL;
+    struct error ignored;
+    if (comma && attributes_parse(&attributes, comma + 1, &ignored) && attributes.volume_count)
+        volume = volume_set_find(session->system.volumes, &attributes.volumes[0]);
+    free(first);
+    return volume ? volume : catalog_master(session->system.catalog);
+}
+
 static struct volume *volume_for(const struct session *session, struct tree *tree, const char *path)
 {
     char *first = string_format("%.*s", (int)strcspn(path, "/,"), path);
@@ -53,7 +67,7 @@ static struct volume *volume_for(const struct session *session, struct tree *tre
     if (node)
         tree_forget(tree, node, 1);
     else if (!volume && *first && *first != '.')
-        volume = catalog_master(session->system.catalog);
+        volume = volume_for_new(session, path);
     free(first);
     return volume;
 }

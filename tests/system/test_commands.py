@@ -125,3 +125,11 @@ def test_ls_shows_what_a_mainframer_looks_for():
     assert dasdfs("ls", "-l", image, "A.LIB").out.splitlines()[1].split()[-2:] == ["ME", "M"]
     assert dasdfs("ls", "-l", image).out.splitlines()[1].split()[:4] == ["WORK01", "PO", "FB", "80"]
     assert "catalog/A/LIB/M" in dasdfs("ls", "-R", image).out.split()
+
+
+def test_a_new_bare_name_starts_on_the_volume_that_it_asks_for():
+    images = f"{mkfs('a.3330', 'ONE')},{mkfs('b.3330', 'TWO', '--no-catalog')}"
+    dasdfs("put", images, "-", "DATA,volume=TWO", input=b"text\n")
+    dasdfs("put", images, "-", "LIB(A),volume=TWO", input=b"text\n")
+    for name in "DATA", "LIB(A)":
+        assert dasdfs("get", "b.3330", name, "-").out == "text\n"
