@@ -55,6 +55,7 @@ static bool add_tracks(struct volume *volume, struct dataset *dataset, uint32_t 
                        uint32_t needed, size_t max_pieces, struct error *err)
 {
     uint32_t alignment = dataset_keeps_to_cylinders(dataset) ? dataset->heads : 1;
+    size_t old_count = dataset->extent_count;
     if ((uint64_t)dataset_tracks(dataset) + needed > track_limit(dataset))
         return fail_extend(
             err, ERR_NO_SPACE,
@@ -70,6 +71,10 @@ static bool add_tracks(struct volume *volume, struct dataset *dataset, uint32_t 
     }
     if (vtoc_store_extents(volume, dataset))
         return true;
+    /* Back to the old extents, so that the caller can go on to another volume. */
+    while (dataset->extent_count > old_count)
+        vtoc_unclaim(volume, &dataset->extents[--dataset->extent_count]);
+    vtoc_store_extents(volume, dataset);
     explain_full_vtoc(volume, err);
     return fail_extend(err, ERR_NO_SPACE, "%s", err->message);
 }

@@ -2,7 +2,7 @@
 
 #include "core/dadsm/dadsm.h"
 
-enum { LEAST_GROWTH_PERCENT = 25, MOST_GROWTH_PERCENT = 400, FORMAT_1_EXTENTS = 3 };
+enum { LEAST_GROWTH_PERCENT = 25, MOST_GROWTH_PERCENT = 400 };
 
 static bool reaches(uint64_t tracks, uint32_t percent, size_t steps, uint32_t goal)
 {
@@ -37,8 +37,7 @@ bool library_try_extend(struct library *library, uint32_t tracks, bool *done, st
         return true;
     struct free_space space = dadsm_lspace(library->part.volume);
     uint32_t needed = tracks - present;
-    bool needs_dscb = dataset->extent_count + dataset->has_user_labels == FORMAT_1_EXTENTS;
-    if (needed > space.total_tracks || (needs_dscb && !space.free_dscbs))
+    if (needed > space.total_tracks)
         return true;
 
     uint32_t wanted = growth(library, DATASET_MAX_NEW_EXTENTS - dataset->extent_count);

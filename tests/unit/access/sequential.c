@@ -175,6 +175,34 @@ Test(sequential, a_write_goes_on_to_the_next_volumes_and_reads_as_one_file)
     buffer_free(&text);
 }
 
+Test(sequential, a_write_goes_on_to_the_next_volume_when_the_vtoc_has_no_dscb_for_an_extent)
+{
+    add_volume("3330", 20);
+    allocate(BLOCKS_OF_800);
+    char name[16];
+    char attributes[32];
+    /* Free areas of 19 tracks, so that the data needs more than the format 1's three extents. */
+    for (unsigned track = 20; track < 380; track += 20) {
+        snprintf(name, sizeof name, "POST%u", track);
+        snprintf(attributes, sizeof attributes, "space=abstr:1:%u", track);
+        test_allocate(the.volumes[0], name, attributes);
+    }
+    for (unsigned i = 0; dadsm_lspace(the.volumes[0]).free_dscbs; i++) {
+        snprintf(name, sizeof name, "EMPTY%u", i);
+        test_allocate(the.volumes[0], name, "space=trk:0");
+    }
+    uint32_t free_tracks = dadsm_lspace(the.volumes[0]).total_tracks;
+    struct buffer text = varied_lines(2000, 80);
+    store(BYTES_OF(text), MODE_AUTO);
+    assert_fetches(MODE_AUTO, BYTES_OF(text));
+    struct dataset first = part_on(0).dataset;
+    cr_assert_eq(first.extent_count, 3);
+    cr_assert_eq(dadsm_lspace(the.volumes[0]).total_tracks, free_tracks - 2 * 19);
+    cr_assert_eq(part_on(1).dataset.indicators, DSIND_LAST_VOLUME);
+    cr_assert_str_eq(test_vtoc_report(the.volumes[0]).text, "");
+    buffer_free(&text);
+}
+
 Test(sequential, a_missing_part_is_named_and_a_stranger_is_not_overwritten)
 {
     struct volume *second = add_volume("3330", 5);
