@@ -30,8 +30,11 @@ static void add_outcome(struct job *job, const struct dsname *name, const struct
         outcome.status = job->new_name ? dadsm_rename_status(volume, name, job->new_name, &ignored)
                                        : dadsm_scratch_status(volume, name,
                                                               job->system->scratch.purge, &ignored);
-        outcome.needs_password =
-            vtoc_find(volume, name, &dataset) && protect_applies(&dataset, INTENT_WRITE);
+        if (vtoc_find(volume, name, &dataset)) {
+            outcome.needs_password = protect_applies(&dataset, INTENT_WRITE);
+            if (!protect_check_racf(job->system->keyring, &dataset, &ignored))
+                outcome.status = VOLUME_STATUS_RACF;
+        }
     }
     job->outcomes = array_reserve(job->outcomes, &job->capacity, job->count + 1, sizeof outcome);
     job->outcomes[job->count++] = outcome;

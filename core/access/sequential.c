@@ -143,11 +143,11 @@ static bool open_later_part(struct part *part, const struct dataset *first, size
     }
     dataset->first_volume = first->first_volume;
     dataset->volume_sequence = (uint16_t)(index + 1);
-    dataset->indicators |= first->indicators & (DSIND_PASSWORD | DSIND_PASSWORD_WRITE_ONLY);
+    dataset->indicators |= first->indicators & DSIND_PROTECTION;
     return vtoc_update(part->volume, dataset, err);
 }
 
-/* A full VTOC stops Extend halfway, and then only undoing the transaction will do. */
+/* An Extend that failed after it took tracks leaves only undoing the transaction. */
 static bool was_refused_space(const struct dataset *dataset, uint32_t held, const struct error *err)
 {
     return err->kind == ERR_NO_SPACE && dataset_tracks(dataset) == held;

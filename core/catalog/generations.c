@@ -68,6 +68,8 @@ static bool check_scratchable(const struct volume_set *set, const struct dsname 
             return fail(err, ERR_DAMAGED, "%s", dataset.damage);
         if (dataset.indicators & DSIND_PASSWORD)
             return fail(err, ERR_ACCESS, "it has a password");
+        if (dataset.indicators & DSIND_RACF)
+            return fail(err, ERR_NOT_PERMITTED, "it is defined to RACF");
         if (!volume_check_writable(volume, err) || !dadsm_check_destroyable(&dataset, false, err))
             return false;
     }

@@ -45,7 +45,7 @@ bool dadsm_allocate(struct volume *volume, const struct dsname *name,
 /*
  * Adds at least `tracks`: by the secondary quantity where that is enough, and else by more, also
  * if it is zero. Zero asks for the secondary quantity. Adjacent space is preferred. ERR_NO_SPACE
- * for a full volume or a 17th extent.
+ * for a full volume, a full VTOC or a 17th extent, and then the extents are as they were.
  */
 bool dadsm_extend(struct volume *volume, struct dataset *dataset, uint32_t tracks,
                   struct error *err);
@@ -70,7 +70,7 @@ bool dadsm_scratch(struct volume *volume, const struct dsname *name, struct scra
 bool dadsm_rename(struct volume *volume, const struct dsname *from, const struct dsname *to,
                   struct error *err);
 
-/* ERR_NOT_PERMITTED if it is VSAM or RACF-marked, or has not expired and `purge` is off. */
+/* ERR_NOT_PERMITTED if it is VSAM, or has not expired and `purge` is off. */
 bool dadsm_check_destroyable(const struct dataset *dataset, bool purge, struct error *err);
 
 /* The manual's status for one volume. */

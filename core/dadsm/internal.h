@@ -25,7 +25,7 @@ bool extents_refresh(struct volume *volume, struct dataset *dataset, struct erro
 /* Says what was wanted and what the volume has. The caller adds its return code. */
 void explain_no_space(const struct volume *volume, const struct want *want, struct error *err);
 void explain_full_vtoc(const struct volume *volume, struct error *err);
-/* What Scratch and Rename both refuse: absence, a read-only volume, VSAM and RACF. */
+/* What Scratch and Rename both refuse: absence, a read-only volume and VSAM. */
 enum volume_status find_changeable(const struct volume *volume, const struct dsname *name,
                                    struct dataset *dataset, struct error *err);
 enum volume_status ownership_status(const struct dataset *dataset, struct error *err);

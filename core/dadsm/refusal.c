@@ -4,9 +4,10 @@
 void explain_no_space(const struct volume *volume, const struct want *want, struct error *err)
 {
     struct free_space space = volume_free_space(volume);
-    error_set(err, ERR_NO_SPACE, "volume %s has no room for %u %s",
-              volser_text(volume_serial(volume)).text, want->tracks / want->alignment,
-              want->alignment > 1 ? "cylinders" : "tracks");
+    uint32_t units = want->tracks / want->alignment;
+    error_set(err, ERR_NO_SPACE, "volume %s has no room for %u %s%s",
+              volser_text(volume_serial(volume)).text, units,
+              want->alignment > 1 ? "cylinder" : "track", units == 1 ? "" : "s");
     if (want->tracks <= space.total_tracks && want->placement == PLACE_BEST_FIT)
         error_append(err, " in at most %zu extents", want->max_pieces);
     else if (want->tracks <= space.total_tracks)
@@ -38,11 +39,6 @@ enum volume_status ownership_status(const struct dataset *dataset, struct error 
                   "%s is a VSAM data space, which only its VSAM catalog may change",
                   dsname_text(&dataset->name).text);
         return VOLUME_STATUS_PROTECTED;
-    }
-    if (dataset->indicators & DSIND_RACF) {
-        error_set(err, ERR_NOT_PERMITTED, "%s is defined to RACF, which dasdfs cannot consult",
-                  dsname_text(&dataset->name).text);
-        return VOLUME_STATUS_RACF;
     }
     return VOLUME_STATUS_DONE;
 }

@@ -9,10 +9,11 @@ static bool check_master(const struct dataset *master, struct error *err)
         return fail_allocate(err, ERR_INVALID, ALLOCATE_MASTER_HAS_EXTENTS,
                              "%s has more than one extent, so nothing can be suballocated from it",
                              name.text);
-    if (master->indicators & DSIND_PASSWORD)
+    if (master->indicators & (DSIND_PASSWORD | DSIND_RACF))
         return fail_allocate(err, ERR_ACCESS, ALLOCATE_MASTER_HAS_PASSWORD,
-                             "%s has a password, so nothing can be suballocated from it",
-                             name.text);
+                             "%s %s, so nothing can be suballocated from it", name.text,
+                             master->indicators & DSIND_RACF ? "is defined to RACF"
+                                                             : "has a password");
     if (master->extent_count && master->extents[0].type == EXTENT_SPLIT)
         return fail_allocate(err, ERR_INVALID, ALLOCATE_MASTER_IS_SPLIT,
                              "%s shares its cylinders, so nothing can be suballocated from it",

@@ -97,3 +97,13 @@ bool protect_use(struct volume *volume, struct keyring *keyring, const struct da
 {
     return authorize(volume, keyring, dataset, intent, true, err);
 }
+
+bool protect_check_racf(const struct keyring *keyring, const struct dataset *dataset,
+                        struct error *err)
+{
+    return !(dataset->indicators & DSIND_RACF) || keyring_overrides(keyring) ||
+           fail(err, ERR_NOT_PERMITTED,
+                "%s is defined to RACF, which dasdfs cannot consult; the image's owner can use "
+                "-o nopasswords",
+                dsname_text(&dataset->name).text);
+}

@@ -26,3 +26,10 @@ bool protect_check(struct volume *volume, struct keyring *keyring, const struct 
 /* As protect_check, within a transaction, and adds one to the password's use counter. */
 bool protect_use(struct volume *volume, struct keyring *keyring, const struct dataset *dataset,
                  enum intent intent, struct error *err);
+
+/*
+ * For Scratch, Rename and overwriting: ERR_NOT_PERMITTED if the DSCB has the RACF mark, unless the
+ * keyring overrides. A library's members are not guarded, for some systems mark every library.
+ */
+bool protect_check_racf(const struct keyring *keyring, const struct dataset *dataset,
+                        struct error *err);

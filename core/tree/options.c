@@ -40,7 +40,7 @@ static const struct option_rule RULES[] = {
     {{"minidisk", "DISK", "use a VM minidisk: START:COUNT or USER.ADDR"}, TEXT, FIELD(minidisk)},
     {{"audit", "FILE", "add a JSON line for each change"}, TEXT, FIELD(audit)},
     {{"passwords", "FILE", "data set passwords: lines of DSNAME PASSWORD"}, TEXT, FIELD(passwords)},
-    {{"nopasswords", NULL, "as the image's owner, pass every password"},
+    {{"nopasswords", NULL, "as the image's owner, pass passwords and RACF marks"},
      SWITCH,
      FIELD(no_passwords)},
     {{"purge", NULL, "scratch and overwrite data sets that have not expired"},

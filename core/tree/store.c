@@ -30,7 +30,8 @@ bool store_check(struct tree *tree, const struct identity *identity, struct erro
         return fail(err, ERR_NOT_PERMITTED,
                     "%s: this is part %u of it; write the whole under catalog/",
                     identity_label(identity).text, part.dataset.volume_sequence);
-    return lifecycle_check_writable(tree->system, &part, err);
+    return protect_check_racf(tree->system->keyring, &part.dataset, err) &&
+           lifecycle_check_writable(tree->system, &part, err);
 }
 
 /* As OPEN merges: the request, then the DSCB. Sizes do not outlast the format that they were for.

@@ -34,6 +34,7 @@ enum dataset_indicator {
     DSIND_RACF = 0x40,
     DSIND_PASSWORD = 0x10,
     DSIND_PASSWORD_WRITE_ONLY = 0x04, /* with DSIND_PASSWORD: reading is free */
+    DSIND_PROTECTION = DSIND_RACF | DSIND_PASSWORD | DSIND_PASSWORD_WRITE_ONLY,
 };
 
 /* The first byte of DS1SCALO. A unit of zero means absolute tracks. */

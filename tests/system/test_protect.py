@@ -1,15 +1,18 @@
 """dasdfs protect, and what it does to the other commands."""
 
+import errno
 import os
 import pty
 import subprocess
 from pathlib import Path
 
 import pytest
-from harness import DASDFS, assert_valid, dasdfs, dasdfs_json, mkfs
+from ckd import Image
+from harness import DASDFS, assert_valid, dasdfs, dasdfs_json, mkfs, mounted, refused, sh
 
 IMAGE = "work.3330"
 AS_OWNER = ("-o", "nopasswords")
+DS1DSIND, RACF = 93, 0x40
 
 
 @pytest.fixture(autouse=True)
@@ -88,3 +91,72 @@ def test_a_protected_password_data_set_is_listed_only_with_its_password():
     protect("add", "PASSWORD", new="keeper")
     assert "PASSWORD needs a password" in protect("list", status=1).err
     assert len(dasdfs_json("protect", IMAGE, "list", *AS_OWNER)) == 2
+
+
+def mark_for_racf(name):
+    dscb = Image(IMAGE).dscb(name)
+    dscb.put(DS1DSIND, bytes([dscb[DS1DSIND] | RACF]))
+
+
+def is_marked_for_racf(name, image=IMAGE):
+    return bool(Image(image).dscb(name)[DS1DSIND] & RACF)
+
+
+def test_the_members_of_a_racf_marked_library_can_be_edited():
+    dasdfs("put", IMAGE, "-", "PROCLIB(JES2),space=trk:1:1:1", input=b"old\n")
+    mark_for_racf("PROCLIB")
+    with mounted(IMAGE) as mnt:
+        sh("cd mnt/PROCLIB; sed -i s/old/new/ JES2; seq 999 > A; mv A B; rm B")
+        assert (mnt / "PROCLIB/JES2").read_text() == "new\n"
+    dasdfs("compress", IMAGE, "PROCLIB")
+    dasdfs("release", IMAGE, "PROCLIB")
+    assert is_marked_for_racf("PROCLIB")
+    assert_valid(IMAGE)
+
+
+def test_only_the_owner_writes_a_racf_marked_sequential_data_set():
+    mark_for_racf("SECRET")
+    assert "nopasswords" in dasdfs("put", IMAGE, "-", "SECRET", input=b"new\n", status=1).err
+    with mounted(IMAGE) as mnt:
+        (mnt / ".SECRET.new").write_text("new\n")
+        with refused(errno.EPERM):
+            (mnt / ".SECRET.new").rename(mnt / "SECRET")
+        with refused(errno.EPERM):
+            (mnt / "SECRET").write_text("new\n")
+        with refused(errno.EPERM):
+            os.truncate(mnt / "SECRET", 0)
+        with refused(errno.EPERM):
+            (mnt / "SECRET").unlink()
+        assert (mnt / "SECRET").read_text() == "text\n"
+    with mounted(IMAGE, options="nopasswords") as mnt:
+        sh("cd mnt; sed -i s/text/0/ SECRET; seq 999 >> SECRET")
+        assert (mnt / "SECRET").read_text().split() == [str(n) for n in range(1000)]
+    assert is_marked_for_racf("SECRET")
+    assert_valid(IMAGE)
+
+
+def test_only_the_owner_scratches_renames_or_moves_a_racf_marked_data_set():
+    mark_for_racf("SECRET")
+    for command in ("scratch", IMAGE, "SECRET", "--purge"), ("rename", IMAGE, "SECRET", "B"):
+        done = dasdfs(*command, status=1)
+        assert "status 8, defined to RACF" in done.out
+        assert "nopasswords" in done.err and "status code 8" in done.err
+    assert "status 0" in dasdfs("rename", IMAGE, "SECRET", "B", *AS_OWNER).out
+    other = mkfs("other.3330", "WORK02")
+    with mounted(IMAGE, other) as mnt, refused(errno.EPERM):
+        (mnt / "WORK01/B").rename(mnt / "WORK02/B")
+    with mounted(IMAGE, other, options="nopasswords") as mnt:
+        (mnt / "WORK01/B").rename(mnt / "WORK02/B")
+    assert is_marked_for_racf("B", other)
+    dasdfs("scratch", other, "WORK02/B", *AS_OWNER)
+
+
+def test_a_racf_marked_data_set_is_not_scratched_in_passing():
+    dasdfs("alloc", IMAGE, "MASTER,space=trk:2")
+    dasdfs("catalog", IMAGE, "bldg", "G", "--limit", 1, "--delete")
+    dasdfs("put", IMAGE, "-", "G(+1)", input=b"first\n")
+    mark_for_racf("MASTER")
+    mark_for_racf("G.G0001V00")
+    assert "RACF" in dasdfs("alloc", IMAGE, "PART,space=trk:2,suballoc=MASTER", status=1).err
+    assert "RACF" in dasdfs("put", IMAGE, "-", "G(+1)", input=b"second\n").err
+    assert dasdfs("get", IMAGE, "G.G0001V00", "-").out == "first\n"

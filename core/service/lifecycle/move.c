@@ -177,7 +177,7 @@ static bool keep_label_fields(const struct dataset *original, struct part *copy,
     copy->dataset.created = original->created;
     copy->dataset.expires = original->expires;
     copy->dataset.referenced = original->referenced;
-    copy->dataset.indicators |= original->indicators & (DSIND_PASSWORD | DSIND_PASSWORD_WRITE_ONLY);
+    copy->dataset.indicators |= original->indicators & DSIND_PROTECTION;
     return vtoc_update(copy->volume, &copy->dataset, err) && vtoc_flush(copy->volume, err);
 }
 

@@ -46,11 +46,15 @@ bool whereabouts_check(struct system *system, const struct whereabouts *where,
         return false;
     for (size_t i = 0; i < where->count; i++) {
         struct dataset dataset;
-        if (vtoc_find(where->volumes[i], &where->name, &dataset) &&
-            !protect_check(where->volumes[i], system->keyring, &dataset, INTENT_WRITE, err)) {
+        if (!vtoc_find(where->volumes[i], &where->name, &dataset))
+            continue;
+        if (!protect_check_racf(system->keyring, &dataset, err))
+            fail_with_status(service, VOLUME_STATUS_RACF, err);
+        else if (!protect_check(where->volumes[i], system->keyring, &dataset, INTENT_WRITE, err))
             fail_with_status(service, VOLUME_STATUS_PROTECTED, err);
-            return fail_on(where->volumes[i], err);
-        }
+        else
+            continue;
+        return fail_on(where->volumes[i], err);
     }
     return true;
 }

@@ -35,17 +35,14 @@ Test(scratch, waits_for_the_expiry_date_unless_purged)
     assert_ok(allocate("A", "space=trk:1,retpd=0") && scratch("A"));
 }
 
-Test(scratch, refuses_vsam_and_racf_even_when_purged_and_so_does_rename)
+Test(scratch, refuses_vsam_even_when_purged_and_so_does_rename)
 {
-    assert_ok(allocate("VSAM", "space=trk:1") && allocate("RACF", "space=trk:1"));
+    assert_ok(allocate("VSAM", "space=trk:1"));
     poke(3, 82, "0008");
-    poke(4, 93, "40");
     struct scratch_options purge = {.purge = true};
     assert_fails(scratch_with("VSAM", purge), ERR_NOT_PERMITTED, "status code 2");
-    assert_fails(scratch_with("RACF", purge), ERR_NOT_PERMITTED, "status code 8");
     assert_fails(rename_to("VSAM", "B"), ERR_NOT_PERMITTED,
                  "(Rename return code 8, status code 2)");
-    assert_fails(rename_to("RACF", "B"), ERR_NOT_PERMITTED, "status code 8");
 }
 
 static bool image_holds_filled_data(void)
