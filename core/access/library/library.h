@@ -46,8 +46,7 @@ const struct member *library_main_entry(const struct library *library, const str
 /*
  * Adds or replaces a member, with the name and user data of `entry`, which holds no TTRs. All
  * other names of the old member follow it. Compresses, extends and adds directory blocks as needed.
- * A load module that gets blocks of the same sizes keeps its entries, and `entry` gives only the
- * name. Any bytes make a name here: the rules for new names are the caller's to apply.
+ * Any bytes make a name here: the rules for new names are the caller's to apply.
  */
 bool library_store(struct library *library, const struct member *entry,
                    const struct block_source *source, struct error *err);

@@ -11,7 +11,6 @@ core_sources += files(
   'library.c',
   'module.c',
   'move.c',
-  'patch.c',
   'queue.c',
   'room.c',
   'roster.c',

@@ -1,6 +1,5 @@
 #include "core/access/library/ispf.h"
 #include "core/access/library/layout.h"
-#include "core/access/library/patch.h"
 
 #include <stdlib.h>
 
@@ -94,16 +93,10 @@ static bool replace(struct library *library, struct member entry, const struct b
 static bool store(struct library *library, const struct member *entry,
                   const struct block_source *source, struct error *err)
 {
-    bool is_patched = false;
-    if (!library_check_name(library, &entry->name, err) ||
-        !library_try_patch(library, &entry->name, source, &is_patched, err))
+    if (!library_check_name(library, &entry->name, err))
         return false;
-    if (is_patched)
-        return true;
     if (entry->ttr_count || entry->user_data_length > MEMBER_MAX_USER_DATA)
-        return fail(err, ERR_INVALID,
-                    "a new member's user data holds at most %d bytes and no TTRs; a load module "
-                    "can be rewritten only with blocks of the same sizes",
+        return fail(err, ERR_INVALID, "a new member's user data holds at most %d bytes and no TTRs",
                     MEMBER_MAX_USER_DATA);
     return check_sizes(library, source, err) && replace(library, *entry, source, err);
 }

@@ -71,13 +71,13 @@ static void assert_names_text(const uint8_t *ttr, uint8_t number)
     buffer_free(&block);
 }
 
-static void assert_overlay(const char *name, uint8_t added)
+static void assert_overlay(const char *name)
 {
-    assert_names_text(entry(name)->user_data, 2 + added);
+    assert_names_text(entry(name)->user_data, 2);
     struct buffer notes = read_record(library, get_ttr(entry(name)->user_data + 4));
-    assert_names_text(notes.bytes, 2 + added);
+    assert_names_text(notes.bytes, 2);
     cr_assert(bytes_all(notes.bytes + 4, 4, 0));
-    assert_names_text(notes.bytes + 8, 4 + added);
+    assert_names_text(notes.bytes + 8, 4);
     cr_assert_eq(notes.bytes[11], 0x55);
     buffer_free(&notes);
 }
@@ -85,8 +85,8 @@ static void assert_overlay(const char *name, uint8_t added)
 static void assert_relocated(struct ttr old_start)
 {
     cr_assert_neq(ttr_compare(entry("OVERLAY")->start, old_start), 0);
-    assert_overlay("OVERLAY", 0);
-    assert_overlay("OVLIAS", 0);
+    assert_overlay("OVERLAY");
+    assert_overlay("OVLIAS");
     assert_names_text(entry("SCATTER")->user_data, 2);
     assert_names_text(entry("SCATTER")->user_data + 4, 3);
     cr_assert_str_empty(findings_of(library));
@@ -175,34 +175,9 @@ Test(modules, the_system_status_index_stays_on_a_halfword)
     cr_assert_arr_eq(entry("OTHER")->user_data + 22, TAIL, sizeof TAIL);
 }
 
-struct patch {
-    uint8_t number;
-    uint8_t bytes[TEXT_SIZE];
-};
-
-static bool next_patched_block(void *context, struct block *block, struct error *unused)
-{
-    (void)unused;
-    struct patch *patch = context;
-    memset(patch->bytes, 10 + ++patch->number, sizeof patch->bytes);
-    *block = (struct block){.data = patch->bytes,
-                            .data_length = patch->number <= TEXT_BLOCKS ? TEXT_SIZE : 4 * NOTES};
-    return true;
-}
-
-Test(modules, new_blocks_of_the_same_sizes_keep_it_a_module)
-{
-    const struct block_run runs[] = {{0, TEXT_SIZE, TEXT_BLOCKS}, {0, 4 * NOTES, 1}};
-    struct block_source source = {runs, COUNT_OF(runs), next_patched_block, &(struct patch){0}};
-    assert_ok(change(library_store(library, &(struct member){simple("OVERLAY")}, &source, &err)));
-    assert_sound();
-    assert_overlay("OVERLAY", 10);
-    assert_overlay("OVLIAS", 10);
-}
-
 Test(modules, other_contents_leave_no_stale_ttr_under_any_name)
 {
-    assert_fails(change(store_entry(entry("OVERLAY"), 100, 1)), ERR_INVALID, "same sizes");
+    assert_fails(change(store_entry(entry("OVERLAY"), 100, 1)), ERR_INVALID, "no TTRs");
     store("OVERLAY", 100, 1);
     assert_sound();
     cr_assert(entry("OVLIAS")->is_alias && !entry("OVLIAS")->ttr_count);
