@@ -4,6 +4,9 @@
 #include "core/base/memory.h"
 #include "devgeom/address.h"
 
+/* The count field, which comes before each record's key. */
+enum { COUNT_CCHHR = 0, COUNT_KL = 5, COUNT_DL = 6, COUNT_SIZE = 8 };
+
 /* A zeroed one is ready to be read into or formatted, again and again. */
 struct track_image {
     struct buffer buffer; /* its length takes in the end marker */

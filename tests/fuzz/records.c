@@ -5,7 +5,7 @@
 #include <string.h>
 
 enum { NEW_TRACK = 0x01, OVERFLOWS = 0x02, HAS_KEY = 0x04 };
-enum { HEADER_SIZE = DCB_CHOICE_SIZE + 3, COUNT_SIZE = 8 };
+enum { HEADER_SIZE = DCB_CHOICE_SIZE + 3 };
 
 /* Each record is a byte of flags, a length, and its bytes. Returns the bytes that it took. */
 static size_t fill_track(struct track_image *track, const uint8_t *data, size_t size)

@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-enum { COUNT_SIZE = 2 };
+enum { BYTES_USED_SIZE = 2 };
 enum { PDS2NAME = 0, PDS2TTRP = 8, PDS2INDC = 11, PDS2USRD = 12 };
 enum { PDS2ALIS = 0x80, PDS2NTTR = 0x60, PDS2NTTR_SHIFT = 5, PDS2LUSR = 0x1F };
 enum { NOTE_COUNT = 3 };
@@ -106,7 +106,7 @@ static bool decode_entries(const uint8_t *data, size_t limit, const uint8_t *key
 {
     block->count = 0;
     block->is_last = false;
-    size_t at = COUNT_SIZE;
+    size_t at = BYTES_USED_SIZE;
     while (at < limit && !(key && ends_with_key(block, key))) {
         if (is_end_at(data, at, limit)) {
             block->is_last = true;
@@ -130,7 +130,7 @@ bool entry_block_decode(const uint8_t *key, const uint8_t *data, struct entry_bl
 {
     size_t bytes = get_be16(data);
     block->has_wrong_count = block->has_wrong_key = false;
-    bool counted = bytes >= COUNT_SIZE && bytes <= DIRECTORY_BLOCK_DATA_SIZE &&
+    bool counted = bytes >= BYTES_USED_SIZE && bytes <= DIRECTORY_BLOCK_DATA_SIZE &&
                    decode_entries(data, bytes, NULL, block);
     if (counted && ends_with_key(block, key))
         return true;
@@ -149,7 +149,7 @@ bool entry_block_decode(const uint8_t *key, const uint8_t *data, struct entry_bl
 
 struct packing entries_pack(struct member *const *entries, size_t total, size_t first)
 {
-    size_t used = COUNT_SIZE;
+    size_t used = BYTES_USED_SIZE;
     size_t next = first;
     while (next < total && used + entry_size(entries[next]) <= DIRECTORY_BLOCK_DATA_SIZE)
         used += entry_size(entries[next++]);
@@ -169,7 +169,7 @@ void entries_encode(struct member *const *entries, const struct packing *packing
     memcpy(key, packing->key.bytes, DIRECTORY_BLOCK_KEY_SIZE);
     memset(data, 0, DIRECTORY_BLOCK_DATA_SIZE);
     put_be16(data, packing->used_bytes);
-    uint8_t *at = data + COUNT_SIZE;
+    uint8_t *at = data + BYTES_USED_SIZE;
     for (size_t i = 0; i < packing->count; i++) {
         encode_entry(entries[packing->first + i], at);
         at += entry_size(entries[packing->first + i]);

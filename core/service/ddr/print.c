@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { COUNT_SIZE = 8, HOME_CCHH = 1, LINE_BYTES = 16, WORD_BYTES = 4 };
+enum { HOME_CCHH = 1, LINE_BYTES = 16, WORD_BYTES = 4 };
 
 static void print_line(FILE *out, size_t offset, const uint8_t *bytes, size_t length)
 {

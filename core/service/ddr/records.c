@@ -30,9 +30,6 @@ enum {
 enum {
     LAST_RECORD_OVERFLOWS = 0x01, /* in THRFLAG */
     COUNT_OVERFLOWS = 0x80,       /* where Hercules keeps that: in a count's first byte */
-    COUNT_SIZE = 8,
-    COUNT_KL = 5,
-    COUNT_DL = 6,
     RECORD_ZERO_SIZE = THRCOUNTS - THRR0,
     MAX_COUNTS = (DDR_BLOCK_SIZE - THRCOUNTS) / COUNT_SIZE,
     SHORTEST_BLOCK = 80,

@@ -10,7 +10,6 @@ enum {
     RECORD_F3 = 0xF3,
     RECORD_F4 = 0xF4,
     RECORD_ZERO_DATA = 13, /* within a track image */
-    COUNT_SIZE = 8,
     OVERFLOW_FLAG = 0x80,
     GROUP_TRACKS = 5, /* a 2314 holds eight pages on five tracks */
     GROUP_PAGES = 8,
