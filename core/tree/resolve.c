@@ -152,7 +152,7 @@ void resolve_entry(struct tree *tree, struct target *target)
     struct error ignored;
     if (entry->kind != CATALOG_INDEX && entry->kind != CATALOG_GDG &&
         entry->kind != CATALOG_ALIAS && entry->volumes.count)
-        volume = volume_set_find(tree->system->volumes, &entry->volumes.volumes[0].volser);
+        volume = catalog_volume_find(tree->system->volumes, &entry->volumes.volumes[0]);
     target->found = FOUND_NOTHING;
     target->item = NULL;
     if (entry->kind == CATALOG_INDEX || entry->kind == CATALOG_GDG ||

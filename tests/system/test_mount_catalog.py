@@ -16,6 +16,16 @@ def test_a_cataloged_data_set_is_one_inode_with_two_links(mnt):
     assert not (mnt / "PAY.LIB").samefile(mnt / "catalog/PAY/LIB")
 
 
+def test_a_tape_is_not_taken_for_the_disk_that_has_its_serial():
+    image = mkfs("a.3330", "SAME01")
+    dasdfs("put", image, "-", "DATA", "-o", "nocatalog", input=b"on disk\n")
+    dasdfs("catalog", image, "catbx", "DATA", "SAME01:tape")
+    with mounted(image) as mnt:
+        assert (mnt / "catalog/DATA").is_symlink() and not (mnt / "catalog/DATA").exists()
+        (mnt / "catalog/DATA").unlink()
+        assert (mnt / "DATA").read_text() == "on disk\n"
+
+
 def test_cataloging_is_an_attribute_and_a_link(mnt):
     (mnt / "A").write_text("x\n")
     os.setxattr(mnt / "A", "user.cataloged", b"no")
