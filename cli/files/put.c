@@ -11,6 +11,7 @@
 struct putter {
     struct call *call;
     struct tree *tree;
+    bool counts_files; /* for the progress bar, instead of one file's bytes */
 };
 
 static bool put_all(struct putter *putter, char **sources, size_t count, struct node *folder,
@@ -39,8 +40,11 @@ static bool put_file(struct putter *putter, const char *source, struct node *fol
             spool_free(spool);
         return fail_in(err, "%s was not stored", source);
     }
-    return is_read &&
-           (tree_put(putter->tree, folder, name, spool, err) || fail_in(err, "%s", source));
+    if (!is_read)
+        return false;
+    if (!putter->counts_files)
+        spool_watch(spool, putter->call->progress);
+    return tree_put(putter->tree, folder, name, spool, err) || fail_in(err, "%s", source);
 }
 
 static int is_shown(const struct dirent *entry)
@@ -120,6 +124,7 @@ static bool put_all(struct putter *putter, char **sources, size_t count, struct 
                     struct error *err)
 {
     qsort(sources, count, sizeof *sources, compare_as_members);
+    putter->counts_files = true;
     for (size_t i = 0; i < count; i++) {
         if (!progress_report(putter->call->progress, i, count, err) ||
             !carry_on(putter->call, put_one(putter, sources[i], folder, err), err))

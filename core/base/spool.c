@@ -18,6 +18,7 @@ struct spool {
     struct buffer memory;
     int fd; /* negative while the bytes are in memory */
     uint64_t size;
+    const struct progress *progress;
 };
 
 struct spool *spool_new(void)
@@ -35,6 +36,11 @@ void spool_free(struct spool *spool)
         close(spool->fd);
     buffer_free(&spool->memory);
     free(spool);
+}
+
+void spool_watch(struct spool *spool, const struct progress *progress)
+{
+    spool->progress = progress;
 }
 
 uint64_t spool_size(const struct spool *spool)
@@ -76,6 +82,8 @@ static bool make_room(struct spool *spool, uint64_t size, struct error *err)
 bool spool_read(const struct spool *spool, uint64_t offset, void *bytes, size_t length,
                 struct error *err)
 {
+    if (!progress_report(spool->progress, offset, spool->size, err))
+        return false;
     if (spool->fd >= 0)
         return file_read_at(spool->fd, offset, bytes, length, "the data to store", err);
     if (length)

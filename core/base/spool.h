@@ -1,7 +1,7 @@
 /* Bytes with random access: in memory while small, then in an unnamed file under $TMPDIR. */
 #pragma once
 
-#include "core/base/error.h"
+#include "core/base/progress.h"
 
 #include <stddef.h>
 #include <stdint.h>
@@ -15,6 +15,9 @@ struct spool *spool_new(void);
 /* A host file's contents, for reading only; "-" is standard input. Pipes are copied first. */
 bool spool_open_file(const char *path, struct spool **spool, struct error *err);
 void spool_free(struct spool *spool);
+
+/* From now on each read reports its offset, and fails if the work should stop. */
+void spool_watch(struct spool *spool, const struct progress *progress);
 
 uint64_t spool_size(const struct spool *spool);
 /* The range must lie within the size. Threads may read at once, while nobody writes. */

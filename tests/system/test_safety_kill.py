@@ -3,6 +3,7 @@
 import contextlib
 import errno
 import os
+import pty
 import random
 import signal
 import subprocess
@@ -224,6 +225,32 @@ def test_an_interrupted_put_says_so_and_leaves_whole_members(number):
         assert len(stored) < 3000
         for member in stored:
             assert member.read_bytes() == Path("source", member.name).read_bytes()
+
+
+def test_a_put_of_one_large_file_shows_progress_and_can_be_stopped():
+    image = mkfs()
+    dasdfs("put", image, "-", "DATA", input=b"OLD\n")
+    Path("large").write_bytes(text(random.Random(SEED), 1000) * 1000)
+    ours, terminal = pty.openpty()
+    with subprocess.Popen([DASDFS, "put", image, "large", "DATA"], stderr=terminal) as process:
+        os.close(terminal)
+        # Held still in mid-file until the first drawing is due, however fast the machine.
+        while bytes_read(process.pid) < 5_000_000:
+            assert process.poll() is None
+        process.send_signal(signal.SIGSTOP)
+        time.sleep(0.3)
+        process.send_signal(signal.SIGINT)
+        process.send_signal(signal.SIGCONT)
+        assert process.wait(60) == 1
+    shown = os.read(ours, 4096)
+    os.close(ours)
+    assert b"%" in shown and b"interrupted" in shown
+    assert dasdfs("get", image, "DATA", "-").out == "OLD\n"
+    assert_valid(image)
+
+
+def bytes_read(pid):
+    return int(Path(f"/proc/{pid}/io").read_text().split()[1])
 
 
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT])
