@@ -7,6 +7,7 @@
 #include <string.h>
 
 const struct flag HELP_FLAG = {"help", 'h', NULL, "show this help"};
+const struct flag VERSION_FLAG = {"version", 0, NULL, "show the version"};
 const struct flag OPTIONS_FLAG = {"options", 'o', "OPTIONS",
                                   "as for a mount: see `dasdfs help options`"};
 
@@ -88,6 +89,7 @@ static bool find_flag(const struct call_state *state, struct flag_search *search
             offer_flags(search, verb);
     }
     offer_flag(search, &HELP_FLAG);
+    offer_flag(search, &VERSION_FLAG);
     if (search->found)
         return true;
     if (search->letter)
@@ -189,7 +191,8 @@ bool call_parse(struct call *call, char **words, size_t count, struct error *err
                            : take_operand(call, word, err)))
             return false;
     }
-    return call_has(call, HELP_FLAG.name) || check_operands(call, err);
+    return call_has(call, HELP_FLAG.name) || call_has(call, VERSION_FLAG.name) ||
+           check_operands(call, err);
 }
 
 bool call_has(const struct call *call, const char *flag)

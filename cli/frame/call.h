@@ -20,6 +20,7 @@ struct call_state {
 };
 
 extern const struct flag HELP_FLAG;
+extern const struct flag VERSION_FLAG;
 extern const struct flag OPTIONS_FLAG;
 
 /* Walks all commands; NULL past the last. */

@@ -9,6 +9,8 @@
 #include <string.h>
 #include <unistd.h>
 
+static const char VERSION_LINE[] = "dasdfs " DASDFS_VERSION;
+
 /* A first word that is no command starts a mount, unless it cannot be meant as an image. */
 static bool choose_command(const char *word, const struct command **command, size_t *words_used,
                            struct error *err)
@@ -31,6 +33,10 @@ static bool run_command(struct call *call, struct error *err)
     struct call_state *state = call->state;
     if (call_has(call, HELP_FLAG.name)) {
         help_print_command(state->command, state->verb);
+        return true;
+    }
+    if (call_has(call, VERSION_FLAG.name)) {
+        puts(VERSION_LINE);
         return true;
     }
     struct error later;
@@ -68,7 +74,7 @@ int main(int argc, char **argv)
     size_t count = argc > 0 ? (size_t)argc - 1 : 0;
     struct call_state state = {.command = command_of_program(program_invocation_short_name)};
     if (count && is_either(words[0], "--version", "-V")) {
-        puts("dasdfs " DASDFS_VERSION);
+        puts(VERSION_LINE);
         return STATUS_OK;
     }
     if (!state.command && (!count || is_either(words[0], "--help", "-h"))) {

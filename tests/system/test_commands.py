@@ -25,6 +25,7 @@ def test_every_command_has_help_and_a_place_in_the_manual():
     commands = dasdfs("help", "--complete", "").out.split()
     manual = dasdfs("help", "--man").out
     assert len(commands) > 20 and dasdfs("--version").out.startswith("dasdfs 0.")
+    assert dasdfs("put", "--version").out == dasdfs("--version").out
     for command in commands:
         assert f"usage: dasdfs {command}" in dasdfs(command, "--help").out
         assert f"dasdfs {command} " in manual
