@@ -46,10 +46,10 @@ static bool read_slot(struct container *self, struct track track, struct track_i
     struct place place = place_of(self, track.number);
     const struct host_file *file = &self->files[place.file];
     size_t size = self->header.track_size;
-    size_t first = MIN_OF(size, FIRST_READ);
+    /* Most tracks are nearly empty or nearly full, and like the one that was read before. */
+    size_t first = contents->buffer.length > FIRST_READ ? size : MIN_OF(size, FIRST_READ);
     contents->buffer.length = 0;
     uint8_t *bytes = buffer_reserve(&contents->buffer, size);
-    /* Most tracks are nearly empty or nearly full, and a second call costs less than the copy. */
     if (!host_file_read_all(file, place.offset, bytes, first, "the track", err))
         return false;
     contents->buffer.length = track_measure(bytes, first);

@@ -27,7 +27,6 @@ static bool read_checked(struct container *self, struct track track, struct trac
                          struct error *err)
 {
     struct buffer *bytes = &contents->buffer;
-    bytes->length = 0;
     if (!self->ops->read(self, track, contents, err))
         return false;
     if (!track_has_home(bytes->bytes, cchh_of_track(track, self->header.heads)))

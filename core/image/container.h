@@ -24,6 +24,7 @@ enum container_event {
 
 /* The members from `load` on may be NULL. */
 struct container_ops {
+    /* `contents` may still hold the track that was read before. */
     bool (*read)(struct container *self, struct track track, struct track_image *contents,
                  struct error *err);
     /* `bulk`: the transaction has outgrown memory, so free space need not be restorable. */

@@ -55,6 +55,7 @@ static bool read_track(struct container *self, struct track track, struct track_
     }
     if (entry.length < HOME_ADDRESS_SIZE)
         return fail(err, ERR_DAMAGED, "the track is stored in only %u bytes", entry.length);
+    contents->buffer.length = 0;
     uint8_t *bytes = buffer_reserve(&contents->buffer, entry.length);
     contents->buffer.length = entry.length;
     if (host_file_read_all(&self->files[level], entry.offset, bytes, entry.length, "the track",
