@@ -7,8 +7,8 @@ struct terminal {
     struct log log;
     struct progress progress;
     bool is_interactive;
-    bool shows_bar;
-    double next_draw; /* seconds on the monotonic clock */
+    _Atomic bool shows_bar; /* the thread that reads a file may draw it */
+    double next_draw;       /* seconds on the monotonic clock */
 };
 
 /*

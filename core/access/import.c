@@ -7,6 +7,7 @@
 #include "core/access/dcb.h"
 #include "core/access/descriptor.h"
 #include "core/access/input.h"
+#include "core/access/read_ahead.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -25,6 +26,7 @@ struct import {
     struct run_list runs;
     /* For making the blocks. */
     struct block_source source;
+    struct read_ahead *ahead;
     struct record_packer *packer;
     struct input input;
     size_t next_record;
@@ -374,6 +376,7 @@ bool import_open(const struct spool *input, const struct content_options *option
     opened->input.plan = opened->plan;
     opened->source =
         (struct block_source){opened->runs.runs, opened->runs.count, next_block, opened};
+    opened->ahead = read_ahead_new(&opened->source);
     *import = opened;
     return true;
 }
@@ -382,6 +385,7 @@ void import_free(struct import *import)
 {
     if (!import)
         return;
+    read_ahead_free(import->ahead);
     input_free(&import->input);
     record_packer_free(import->packer);
     utf8_text_free(&import->text);
@@ -406,5 +410,5 @@ uint64_t import_records(const struct import *import)
 
 const struct block_source *import_blocks(struct import *import)
 {
-    return &import->source;
+    return read_ahead_blocks(import->ahead);
 }

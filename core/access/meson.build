@@ -9,6 +9,7 @@ core_sources += files(
   'import.c',
   'input.c',
   'input_lines.c',
+  'read_ahead.c',
   'record_packer.c',
   'record_reader.c',
   'render.c',
