@@ -60,7 +60,7 @@ static bool add_file(struct getter *getter, struct node *node, const char *name,
     return tree_stream(getter->tree, node, &sink, err);
 }
 
-static bool open_output(struct getter *getter, const char *path, struct error *err)
+static bool check_replaceable(const struct getter *getter, const char *path, struct error *err)
 {
     const struct volume_set *volumes = getter->call->state->session.system.volumes;
     struct stat file;
@@ -70,9 +70,15 @@ static bool open_output(struct getter *getter, const char *path, struct error *e
             image.st_dev == file.st_dev && image.st_ino == file.st_ino)
             return fail(err, ERR_INVALID, "%s is the image itself", path);
     }
-    if (file_is_ckd_image(path))
-        return fail(err, ERR_EXISTS, "%s is a disk image; give the copy another name", path);
-    return output_open(&getter->output, path, err);
+    return !file_is_ckd_image(path) ||
+           fail(err, ERR_EXISTS, "%s is a disk image; give the copy another name", path);
+}
+
+static bool open_output(struct getter *getter, const char *path, struct error *err)
+{
+    return output_create(&getter->output, path, err) ||
+           (err->kind == ERR_EXISTS && check_replaceable(getter, path, err) &&
+            output_replace(&getter->output, path, err));
 }
 
 static bool get_file(struct getter *getter, struct node *node, const char *name, const char *path,

@@ -29,25 +29,34 @@ static void open_existing(struct output *output, const char *path)
         fchmod(output->fd, status.st_mode & ACCESSPERMS);
 }
 
-bool output_open(struct output *output, const char *path, struct error *err)
+static bool finish_opening(struct output *output, const char *name, struct error *err)
 {
-    *output = (struct output){0};
-    if (strcmp(path, "-") == 0) {
-        output->fd = dup(STDOUT_FILENO);
-        path = "standard output";
-    } else {
-        output->fd = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, DEFFILEMODE);
-        output->is_ours = output->fd >= 0;
-        if (output->fd < 0 && errno == EEXIST)
-            open_existing(output, path);
-    }
     if (output->fd < 0) {
-        error_set_errno(err, errno, "cannot write %s", path);
+        error_set_errno(err, errno, "cannot write %s", name);
         return output_close(output, false, err);
     }
     if (!output->path)
-        output->path = string_copy(path);
+        output->path = string_copy(name);
     return true;
+}
+
+bool output_create(struct output *output, const char *path, struct error *err)
+{
+    if (strcmp(path, "-") == 0) {
+        *output = (struct output){.fd = dup(STDOUT_FILENO)};
+        return finish_opening(output, "standard output", err);
+    }
+    *output =
+        (struct output){.fd = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, DEFFILEMODE)};
+    output->is_ours = output->fd >= 0;
+    return finish_opening(output, path, err);
+}
+
+bool output_replace(struct output *output, const char *path, struct error *err)
+{
+    *output = (struct output){.fd = -1};
+    open_existing(output, path);
+    return finish_opening(output, path, err);
 }
 
 bool output_write(struct output *output, const void *bytes, size_t length, struct error *err)

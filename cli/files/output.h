@@ -14,8 +14,10 @@ struct output {
     uint64_t length;
 };
 
-/* "-" is standard output. Devices and pipes are written as they are. */
-bool output_open(struct output *output, const char *path, struct error *err);
+/* "-" is standard output. ERR_EXISTS if the name is taken. */
+bool output_create(struct output *output, const char *path, struct error *err);
+/* Devices and pipes are written as they are. */
+bool output_replace(struct output *output, const char *path, struct error *err);
 bool output_write(struct output *output, const void *bytes, size_t length, struct error *err);
 /* Only if it is ours. */
 bool output_cut(struct output *output, uint64_t length, struct error *err);

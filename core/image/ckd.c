@@ -47,7 +47,8 @@ static bool read_slot(struct container *self, struct track track, struct track_i
     const struct host_file *file = &self->files[place.file];
     size_t size = self->header.track_size;
     /* Most tracks are nearly empty or nearly full, and like the one that was read before. */
-    size_t first = contents->buffer.length > FIRST_READ ? size : MIN_OF(size, FIRST_READ);
+    size_t before = contents->buffer.length;
+    size_t first = before && before <= FIRST_READ ? MIN_OF(size, FIRST_READ) : size;
     contents->buffer.length = 0;
     uint8_t *bytes = buffer_reserve(&contents->buffer, size);
     if (!host_file_read_all(file, place.offset, bytes, first, "the track", err))
