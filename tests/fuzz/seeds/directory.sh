@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Usage: directory.sh DIR. Inputs long enough to describe whole libraries, with few spoilt bytes.
 set -euo pipefail
-python3 - "$1" <<'END'
+/usr/bin/python3 - "$1" <<'END'
 import random
 import sys
 from pathlib import Path

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Usage: xmit.sh DIR. Small XMIT files of each kind, from the system tests' own writer.
 set -euo pipefail
-PYTHONPATH=$(dirname "$0")/../../system python3 -B - "$1" <<'END'
+PYTHONPATH=$(dirname "$0")/../../system /usr/bin/python3 -B - "$1" <<'END'
 import sys
 from pathlib import Path
 
