@@ -23,7 +23,6 @@ bool sequential_tracks_needed(const struct device *device, const struct block_so
     struct position position = position_at_start(device);
     if (!position_advance_over(&position, device, source, err))
         return false;
-    position_advance(&position, device, 0, 0);
     *tracks = position.last.track + 1;
     return true;
 }
@@ -211,16 +210,22 @@ static bool find_space(const struct sequential_target *target, const struct bloc
     return true;
 }
 
-static bool put_file_mark(const struct part *part, struct block_writer *writer, struct error *err)
+/* A reader of standard blocks computes their addresses, and would look for one more here. */
+static bool mark_last_track(const struct part *part, struct block_writer *writer, struct error *err)
 {
-    struct position position = block_writer_position(writer);
-    position_advance(&position, volume_device(part->volume), 0, 0);
-    /* The end of the last extent serves as well. */
-    return position.last.track >= dataset_tracks(&part->dataset) ||
-           block_writer_put(writer, &(struct block){0}, err);
+    struct position end = block_writer_position(writer);
+    struct position mark = end;
+    position_advance(&mark, volume_device(part->volume), 0, 0);
+    bool is_standard =
+        (part->dataset.dcb.recfm & (RECFM_KIND | RECFM_SPANNED)) == (RECFM_F | RECFM_SPANNED);
+    bool is_wanted = ttr_is_none(end.last) || (is_standard && mark.last.track == end.last.track);
+    return !is_wanted || block_writer_put(writer, &(struct block){0}, err);
 }
 
-/* A reader of standard blocks computes their addresses, and may pass over the rest of a track. */
+/*
+ * The file mark goes on a track of its own; the end of the last extent serves as well. One behind
+ * the last block would hide all that DISP=MOD adds, if its first block starts a new track.
+ */
 static bool mark_next_track(const struct part *part, uint32_t track, struct error *err)
 {
     struct block_writer *writer = NULL;
@@ -248,13 +253,9 @@ static bool write_share(const struct share *share, const struct block_source *so
         ok = source->next(source->context, &block, err) && block_writer_put(writer, &block, err);
     }
     *end = block_writer_position(writer);
-    ok = ok && put_file_mark(part, writer, err) && block_writer_finish(writer, err);
-    bool marked_last_track = block_writer_position(writer).last.track == end->last.track;
+    ok = ok && mark_last_track(part, writer, err) && block_writer_finish(writer, err);
     block_writer_free(writer);
-    bool is_standard =
-        (part->dataset.dcb.recfm & (RECFM_KIND | RECFM_SPANNED)) == (RECFM_F | RECFM_SPANNED);
-    return ok &&
-           (!is_standard || !marked_last_track || mark_next_track(part, end->last.track + 1, err));
+    return ok && (!share->blocks || mark_next_track(part, end->last.track + 1, err));
 }
 
 static bool close_part(struct part *part, struct position end, bool is_last, struct error *err)

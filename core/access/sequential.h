@@ -3,7 +3,7 @@
 
 #include "core/access/blocks.h"
 
-/* The tracks that the blocks and their file mark take; at least one. */
+/* The tracks that the blocks take; at least one. */
 bool sequential_tracks_needed(const struct device *device, const struct block_source *source,
                               uint32_t *tracks, struct error *err);
 

@@ -50,7 +50,7 @@ bool dadsm_allocate(struct volume *volume, const struct dsname *name,
 bool dadsm_extend(struct volume *volume, struct dataset *dataset, uint32_t tracks,
                   struct error *err);
 
-/* Frees the tracks past DS1LSTAR's and the file mark, to a cylinder's end where it should. */
+/* Frees the tracks past the data, a file mark's too, to a cylinder's end where it should. */
 bool dadsm_release(struct volume *volume, struct dataset *dataset, struct error *err);
 
 /*

@@ -2,22 +2,22 @@
 
 enum { RELEASE_NO_SUCH_EXTENT = 2, RELEASE_IO_ERROR = 16, RELEASE_VTOC_FULL = 32 };
 
-enum track_ending { TRACK_IS_EMPTY, TRACK_HAS_FILE_MARK, TRACK_GOES_ON };
+enum track_ending { TRACK_HAS_NO_DATA, TRACK_ENDS_DATA, TRACK_GOES_ON };
 
 static enum track_ending ending_of(const struct track_image *contents, uint8_t from_record)
 {
-    enum track_ending ending = TRACK_IS_EMPTY;
+    enum track_ending ending = TRACK_HAS_NO_DATA;
     struct record record;
     for (size_t cursor = 0; track_image_next(contents, &cursor, &record);) {
         if (!record.data_length && record.address.record >= from_record)
-            return TRACK_HAS_FILE_MARK;
+            return ending == TRACK_GOES_ON ? TRACK_ENDS_DATA : TRACK_HAS_NO_DATA;
         ending = TRACK_GOES_ON;
     }
     return ending;
 }
 
 /* DS1LSTAR lags if the last writer never closed, so the tracks are read on to the file mark. */
-static bool tracks_through_file_mark(struct volume *volume, const struct dataset *dataset,
+static bool tracks_with_data(struct volume *volume, const struct dataset *dataset,
                                      uint32_t *tracks, struct error *err)
 {
     struct track_image contents = {0};
@@ -29,8 +29,8 @@ static bool tracks_through_file_mark(struct volume *volume, const struct dataset
     for (; ok && ending == TRACK_GOES_ON && dataset_locate_track(dataset, at.track, &track);
          at = (struct ttr){at.track + 1, 0}) {
         ok = image_read_track(volume_image(volume), track, &contents, err);
-        ending = ok ? ending_of(&contents, at.record) : TRACK_IS_EMPTY;
-        if (ending != TRACK_IS_EMPTY)
+        ending = ok ? ending_of(&contents, at.record) : TRACK_HAS_NO_DATA;
+        if (ending != TRACK_HAS_NO_DATA)
             *tracks = at.track + 1;
     }
     track_image_free(&contents);
@@ -49,7 +49,7 @@ static bool tracks_to_keep(struct volume *volume, const struct dataset *dataset,
         return fail_code(err, ERR_DAMAGED, "Release", RELEASE_NO_SUCH_EXTENT,
                          "DS1LSTAR lies past the last extent; run dasdfs fsck");
     if (dataset->kind == DATASET_SEQUENTIAL && !unwritten)
-        return tracks_through_file_mark(volume, dataset, tracks, err);
+        return tracks_with_data(volume, dataset, tracks, err);
     bool unknown = unwritten && dataset->kind == DATASET_PARTITIONED;
     *tracks = unknown ? dataset_tracks(dataset) : dataset->last_block.track + 1;
     return true;

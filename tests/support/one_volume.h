@@ -27,8 +27,7 @@ bool scratch(const char *name);
 bool rename_to(const char *from, const char *to);
 /* Asserts that it is there. */
 struct dataset stored(const char *name);
-/* Writes one block on each of the first tracks, then a file mark if it fits, as CLOSE leaves them.
- */
+/* Writes one block on each of the first tracks, then a file mark if it fits. */
 void fill(const char *name, uint32_t tracks, uint16_t last_block_size);
 /* Takes all free space, except for gaps of the given sizes; zero ends the list. */
 void leave_gaps(const uint32_t *sizes);

@@ -49,7 +49,7 @@ Test(sequential, close_describes_the_last_block_and_not_the_file_mark)
     allocate(BLOCKS_OF_800 ",space=trk:50:5");
     assert_ok(try_store_blocks(50));
     assert_closed(0, 3, 8, 5685);
-    cr_assert(has_file_mark(3, 9));
+    cr_assert(!has_file_mark(3, 9) && has_file_mark(4, 1));
     cr_assert_eq(part_on(0).dataset.indicators, DSIND_LAST_VOLUME);
     cr_assert_eq(tracks_on(0), 50);
 }
@@ -61,6 +61,14 @@ Test(sequential, a_full_last_track_has_no_file_mark_and_the_extent_ends_the_data
     assert_closed(0, 1, 14, 75);
     cr_assert_not(has_file_mark(1, 15));
     cr_assert_eq(tracks_on(0), 2);
+}
+
+Test(sequential, a_last_track_with_room_has_no_file_mark_to_hide_what_the_system_appends)
+{
+    allocate(BLOCKS_OF_800 ",space=trk:1:1");
+    assert_ok(try_store_blocks(3));
+    cr_assert_not(has_file_mark(0, 4));
+    cr_assert_eq(tracks_on(0), 1);
 }
 
 Test(sequential, a_file_mark_goes_on_the_next_track_when_there_is_one)
@@ -258,7 +266,7 @@ Test(sequential, a_wrong_end_pointer_is_found_and_mended)
     allocate(BLOCKS_OF_800 ",space=trk:6");
     assert_ok(try_store_blocks(50));
     assert_findings("");
-    set_pointer(3, 9); /* the file mark, as dasdload has it */
+    set_pointer(4, 1); /* the file mark, as dasdload has it */
     assert_findings("");
     set_pointer(1, 2);
     assert_findings("repairable: DS1LSTAR is 000102, but the last block is at TTR 000308;");

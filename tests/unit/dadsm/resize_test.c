@@ -84,7 +84,7 @@ Test(extend, leaves_absolute_allocations_alone_and_split_ones_get_whole_cylinder
     assert_sound();
 }
 
-Test(release, keeps_the_track_of_the_file_mark)
+Test(release, frees_a_track_that_holds_only_the_file_mark)
 {
     assert_ok(allocate("A", "space=trk:10"));
     assert_ok(allocate("B", "space=trk:10"));
@@ -93,7 +93,7 @@ Test(release, keeps_the_track_of_the_file_mark)
     fill("B", 3, 13030);
     assert_ok(release("A") && release("B") && release("EMPTY"));
     cr_assert_str_eq(extents_of("A"), "6+3");
-    cr_assert_str_eq(extents_of("B"), "16+4");
+    cr_assert_str_eq(extents_of("B"), "16+3");
     cr_assert_str_eq(extents_of("EMPTY"), "26+1");
     assert_sound();
 }
