@@ -128,7 +128,7 @@ bool walk_next(struct walk *walk, const struct block_visitor *visitor, struct st
     stretch->family_count = 1;
     stretch->start = walk->families[first]->start;
     stretch->last = (struct ttr){0};
-    stretch->has_mark = false;
+    stretch->has_mark = stretch->runs_out = false;
     if (is_astray(walk->library, stretch->start)) {
         stretch->state = STRETCH_ASTRAY;
         error_set(&stretch->why, ERR_DAMAGED, "TTR %s lies outside the members' space",
@@ -137,6 +137,7 @@ bool walk_next(struct walk *walk, const struct block_visitor *visitor, struct st
     }
 
     bool ok = trace(walk->reader, visitor, stretch, &stretch->why);
+    stretch->runs_out = ok && !stretch->has_mark;
     while (walk_peek(walk) && ttr_compare(walk_peek(walk)->start, stretch->last) <= 0)
         walk->next++;
     stretch->family_count = walk->next - first;
@@ -198,7 +199,7 @@ static bool reach_of_damaged(struct walk *walk, const struct stretch *stretch, s
     return true;
 }
 
-/* Looks at members from the last one down, until one is found that ends as it should. */
+/* Looks at members from the last one down, until one is found that can be read to its end. */
 static bool find_members_end(struct walk *walk, struct ttr *end, bool *lacks_mark,
                              struct error *err)
 {
@@ -210,8 +211,8 @@ static bool find_members_end(struct walk *walk, struct ttr *end, bool *lacks_mar
             return false;
         if (stretch.state == STRETCH_ASTRAY)
             continue;
-        if (stretch.has_mark || stretch.state == STRETCH_SOUND) {
-            *lacks_mark = is_last && !stretch.has_mark;
+        if (stretch.has_mark || stretch.runs_out) {
+            *lacks_mark = stretch.runs_out;
             *end = later(*end, stretch.last);
             return true;
         }

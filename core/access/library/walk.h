@@ -16,7 +16,8 @@ struct stretch {
     size_t family_count;
     struct ttr start;
     struct ttr last; /* the last record read; none if there was none */
-    bool has_mark;   /* the last extent may end first */
+    bool has_mark;
+    bool runs_out; /* the last extent ended first */
     enum stretch_state state;
     struct error why; /* unless it is sound */
 };

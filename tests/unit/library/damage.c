@@ -182,7 +182,7 @@ Test(damage, an_entry_that_starts_inside_another_member_moves_with_it)
     assert_sound();
 }
 
-Test(damage, a_last_member_with_no_file_mark_gets_one_before_the_next)
+static void remove_last_mark(void)
 {
     struct ttr mark = dscb()->last_block;
     struct block_writer *writer;
@@ -192,6 +192,21 @@ Test(damage, a_last_member_with_no_file_mark_gets_one_before_the_next)
     assert_ok(change(block_writer_finish(writer, &err)));
     block_writer_free(writer);
     set_end_pointer(mark);
+}
+
+Test(damage, a_member_with_no_file_mark_gets_one_though_a_damaged_entry_points_past_it)
+{
+    remove_last_mark();
+    poke(FIRST_BLOCK, FIRST_ENTRY_AT + ENTRY_SIZE + TTR_AT, "\x00\x14\x01", 3);
+    reopen();
+    store("D", 80, 4);
+    assert_holds("C", 2 * TRACK, 3);
+    assert_holds("D", 80, 4);
+}
+
+Test(damage, a_last_member_with_no_file_mark_gets_one_before_the_next)
+{
+    remove_last_mark();
     assert_finds("note TEST.LIB(C): it runs to the end of the extents");
     store("D", 80, 4);
     assert_sound();
