@@ -313,6 +313,29 @@ def test_the_audit_trail_has_the_smf_fields_of_changes_through_a_mount():
     assert (state["free_cylinders"], state["free_tracks"]) == (space["cylinders"], space["tracks"])
 
 
+def test_the_audit_trail_names_each_changed_member():
+    image = mkfs()
+    dasdfs("put", image, "-", "LIB(OLD)", input=b"old\n")
+    with mounted(image, options=f"audit={Path('trail').absolute()}") as mount:
+        (mount / "LIB/A").write_text("hello\n")
+        with pytest.raises(OSError):
+            (mount / "LIB/WIDE").write_text("x" * 81 + "\n")
+        (mount / "LIB/A").rename(mount / "LIB/B")
+        (mount / "LIB/C").hardlink_to(mount / "LIB/B")
+        (mount / "LIB/OLD").unlink()
+    dasdfs("compress", image, "LIB", "-o", "audit=trail")
+    lines = [json.loads(line) for line in Path("trail").read_text().splitlines()]
+    assert {line["dsname"] for line in lines} == {"LIB"}
+    events = [(line["event"], line.get("member"), line.get("new_member")) for line in lines]
+    assert [event for event in events if event[0] != "update"] == [
+        ("member_store", "A", None),
+        ("member_rename", "A", "B"),
+        ("member_alias", "B", "C"),
+        ("member_delete", "OLD", None),
+        ("compress", None, None),
+    ]
+
+
 def test_lspace_and_obtain_print_the_manuals_forms():
     image = shared_volume("catalog.3330")
     assert dasdfs("lspace", image, "--message").out == "SPACE=0398,0044,0031/0398,0014\n"

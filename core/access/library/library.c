@@ -1,3 +1,4 @@
+#include "core/access/library/audit.h"
 #include "core/access/library/layout.h"
 #include "core/access/library/module.h"
 
@@ -156,6 +157,7 @@ bool library_delete(struct library *library, const struct simple_name *name, str
     struct simple_name copy = *name; /* it may lie in the entry */
     if (!library_require(library, &copy, &entry, err))
         return false;
+    library_audit(library, "member_delete", &copy, NULL);
     library_unlink(library, &copy);
     return stow_for(library, &copy, err);
 }
@@ -166,6 +168,7 @@ bool library_rename(struct library *library, const struct simple_name *from,
     const struct member *entry;
     if (!library_require(library, from, &entry, err) || !check_new_name(library, to, err))
         return false;
+    library_audit(library, "member_rename", from, to);
     struct member renamed = *entry;
     roster_remove(&library->roster, &renamed.name);
     renamed.name = *to;
@@ -181,6 +184,7 @@ bool library_add_alias(struct library *library, const struct simple_name *existi
     const struct member *entry;
     if (!library_require(library, existing, &entry, err) || !check_new_name(library, alias, err))
         return false;
+    library_audit(library, "member_alias", existing, alias);
     struct member added = module_new_alias(entry, library_main_entry(library, entry), alias);
     roster_put(&library->roster, &added);
     return stow_for(library, alias, err);
@@ -198,6 +202,7 @@ bool library_set_user_data(struct library *library, const struct member *entry, 
         return fail(err, ERR_INVALID,
                     "%s: user data has at most %d bytes, and the TTRs in it cannot be changed",
                     member_text(library, &entry->name).text, MEMBER_MAX_USER_DATA);
+    library_audit(library, "member_update", &entry->name, NULL);
     struct member changed = *entry;
     changed.start = present->start;
     changed.is_alias = present->is_alias;

@@ -1,4 +1,5 @@
 core_sources += files(
+  'audit.c',
   'check.c',
   'copy.c',
   'directory_read.c',

@@ -1,3 +1,4 @@
+#include "core/access/library/audit.h"
 #include "core/access/library/layout.h"
 #include "core/access/library/walk.h"
 
@@ -186,6 +187,7 @@ bool library_close_gaps(struct library *library, const struct survey *survey, st
 {
     if (ttr_compare(survey->kept.last, library->end.last) == 0)
         return true;
+    library_audit(library, "compress", NULL, NULL);
     struct shipment *shipment = shipment_new();
     bool ok = library_ship(library, survey->first_family, UINT32_MAX, shipment, err);
     library->move_count++;

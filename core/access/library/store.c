@@ -1,3 +1,4 @@
+#include "core/access/library/audit.h"
 #include "core/access/library/ispf.h"
 #include "core/access/library/layout.h"
 
@@ -98,6 +99,7 @@ static bool store(struct library *library, const struct member *entry,
     if (entry->ttr_count || entry->user_data_length > MEMBER_MAX_USER_DATA)
         return fail(err, ERR_INVALID, "a new member's user data holds at most %d bytes and no TTRs",
                     MEMBER_MAX_USER_DATA);
+    library_audit(library, "member_store", &entry->name, NULL);
     return check_sizes(library, source, err) && replace(library, *entry, source, err);
 }
 
@@ -115,6 +117,7 @@ static bool take_shipment(struct library *library, struct shipment *shipment, st
         struct member entry = shipment_entry(shipment, i);
         if (!library_check_name(library, &entry.name, err))
             return false;
+        library_audit(library, "member_store", &entry.name, NULL);
         library_unlink(library, &entry.name);
     }
     if (library->roster.count + shipment_count(shipment) > LIBRARY_MAX_ENTRIES)
