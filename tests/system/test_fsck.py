@@ -339,6 +339,14 @@ def test_a_catalog_entry_without_its_data_set_is_only_a_note(image):
     assert finding["level"] == "note" and "HOLE.H1" in finding["message"]
 
 
+def test_a_catalog_is_never_repaired_as_a_library(image):
+    change(image.dscb("SYSCTLG"), 82, b"\x02")
+    before = digest(image.path)
+    assert fsck(image.path, "--repair", status=0)["findings"] == []
+    assert digest(image.path) == before
+    assert dasdfs("get", image.path, "catalog/A/FIXED", "-").out == LINES
+
+
 def test_a_name_with_control_characters_stays_text(image):
     change(end_pointer_too_early(image), 0, b"\x27\x25\x7f\xe0")
     assert dasdfs("fsck", image.path, status=4).out.startswith("repairable: %27%25")
