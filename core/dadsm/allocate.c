@@ -279,6 +279,9 @@ static bool allocate(struct volume *volume, const struct dsname *name,
         return fail_allocate(err, ERR_EXISTS, ALLOCATE_DUPLICATE_NAME,
                              "volume %s already has a data set of this name",
                              volser_text(volume_serial(volume)).text);
+    if (directory_blocks && dsname_is_systems_own(name))
+        return fail_allocate(err, ERR_INVALID, ALLOCATE_WRONG_DSORG,
+                             "the system keeps this name for a data set that is no library");
     describe(volume, name, attributes, dataset);
     return vtoc_prepare(volume, err) && place(volume, attributes, &want, dataset, err) &&
            check_directory_fits(dataset, directory_blocks, err) &&

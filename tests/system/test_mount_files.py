@@ -225,6 +225,9 @@ def test_system_data_sets_are_read_but_not_written(mnt):
         (mnt / "SYSCTLG").write_text("x\n")
     with refused(errno.EPERM):
         (mnt / "SYSCTLG").unlink()
+    with refused(errno.EINVAL):
+        (mnt / "PASSWORD").mkdir()
+    assert names(mnt.path) == ["SYSCTLG", "catalog"]
 
 
 def test_an_unexpired_data_set_needs_purge():
