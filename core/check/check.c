@@ -82,11 +82,18 @@ static bool examine(struct pass *pass, enum subject subject, const char *object,
         return true;
 
     struct volume_set *volumes = pass->target->volumes;
-    if (volume_set_begin(volumes, err) &&
-        volume_set_end(volumes, repair_subject(pass, subject, err), err))
-        return true;
+    bool is_mended = true;
+    if (volume_set_begin(volumes, err)) {
+        is_mended = repair_subject(pass, subject, err);
+        if (volume_set_end(volumes, is_mended, err))
+            return true;
+    }
     error_prefix(err, "not repaired");
-    return report_failure(pass, FINDING_NOTE, object, address, err);
+    if (is_mended || err->kind != ERR_NO_SPACE)
+        return report_failure(pass, FINDING_NOTE, object, address, err);
+    /* Before the commit it is the volume that has no room, and the rest can still be checked. */
+    findings_add(&pass->findings, FINDING_NOTE, object, address, "%s", err->message);
+    return true;
 }
 
 /* For contents that no layer knows: names the data set that a bad track belongs to. */

@@ -326,6 +326,19 @@ def test_no_data_set_is_repaired_while_extents_overlap(image):
     assert Image(image.path).blocks("A.LIB")[0][:8] == ebcdic("AAA", 8)
 
 
+def test_a_repair_that_finds_no_room_does_not_end_the_check():
+    path = mkfs(cylinders=2)
+    dasdfs("put", path, "-", "A.LIB(M),space=trk:1:0:1", input=b"text\n")
+    dasdfs("alloc", path, "FILLER,space=trk:1,mxig")
+    image = Image(path)
+    change(image.blocks("A.LIB")[0], 8 + 2 + 8, b"\0\0\x30")
+    change(image.dscb("A.LIB"), 98, b"\0\0\x01")
+    change(image.blocks("SYSCTLG")[1], 0, ebcdic("AAA", 8))
+    findings = fsck(path, "--repair", status=4)["findings"]
+    assert any("not repaired" in f["message"] and "no space" in f["message"] for f in findings)
+    assert {f["object"] for f in fsck(path, status=4)["findings"]} == {"A.LIB", "A.LIB(M)"}
+
+
 def test_the_report_names_the_object_and_its_address(image):
     dscb = end_pointer_too_early(image)
     finding, summary = dasdfs("fsck", image.path, status=4).out.splitlines()
