@@ -17,8 +17,8 @@ static enum track_ending ending_of(const struct track_image *contents, uint8_t f
 }
 
 /* DS1LSTAR lags if the last writer never closed, so the tracks are read on to the file mark. */
-static bool tracks_with_data(struct volume *volume, const struct dataset *dataset,
-                                     uint32_t *tracks, struct error *err)
+static bool tracks_with_data(struct volume *volume, const struct dataset *dataset, uint32_t *tracks,
+                             struct error *err)
 {
     struct track_image contents = {0};
     struct ttr at = dataset->last_block;

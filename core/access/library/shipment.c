@@ -74,7 +74,8 @@ void shipment_add_entry(struct shipment *shipment, const struct member *entry)
     shipment->entries = array_reserve(shipment->entries, &shipment->capacity, shipment->count + 1,
                                       sizeof *shipment->entries);
     add_landmark(shipment, (struct pointer){entry->start, 0}, shipment->count);
-    for (size_t i = 0; i < entry_pointer_count(entry); i++)
+    /* An entry with no start owns no blocks, so nothing would ship those that it points at. */
+    for (size_t i = 0; !ttr_is_none(entry->start) && i < entry_pointer_count(entry); i++)
         add_landmark(shipment, entry_pointer(entry, i), shipment->count);
     shipment->entries[shipment->count++] = *entry;
 }

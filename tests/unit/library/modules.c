@@ -175,6 +175,21 @@ Test(modules, the_system_status_index_stays_on_a_halfword)
     cr_assert_arr_eq(entry("OTHER")->user_data + 22, TAIL, sizeof TAIL);
 }
 
+Test(modules, an_entry_with_ttrs_but_no_start_does_not_stop_a_copy)
+{
+    struct shipment *shipment = shipment_new();
+    struct member hollow = {simple("HOLLOW"), .ttr_count = 1, .user_data_length = 4};
+    put_ttr(hollow.user_data, (struct ttr){9, 9});
+    shipment_add_entry(shipment, &hollow);
+    assert_ok(shipment_seal(shipment, &err));
+    assert_ok(change(library_take_shipment(library, shipment, &err)));
+    shipment_free(shipment);
+    struct library *copy = new_library(volume, "COPY.LIB", "recfm=u,space=trk:10:5:5");
+    assert_ok(change(library_copy_all(library, copy, &err)));
+    cr_assert_eq(library_count(copy), library_count(library));
+    library_free(copy);
+}
+
 Test(modules, other_contents_leave_no_stale_ttr_under_any_name)
 {
     assert_fails(change(store_entry(entry("OVERLAY"), 100, 1)), ERR_INVALID, "no TTRs");
