@@ -85,12 +85,12 @@ Test(blocks, an_add_to_a_long_index_changes_only_a_few_blocks)
     static uint8_t before[TRACKS][BLOCKS_PER_TRACK][264];
     add_numbered("A.N", 3000);
     for (uint32_t track = 0; track < TRACKS; track++)
-        for (uint8_t i = 0; i < BLOCKS_PER_TRACK; i++)
+        for (uint8_t i = 0; i < (uint8_t)BLOCKS_PER_TRACK; i++)
             read_block((struct ttr){track, (uint8_t)(i + 1)}, before[track][i]);
     assert_done(catbx("A.N00100A", on_tapes(1)));
     size_t changed = 0;
     for (uint32_t track = 0; track < TRACKS; track++) {
-        for (uint8_t i = 0; i < BLOCKS_PER_TRACK; i++) {
+        for (uint8_t i = 0; i < (uint8_t)BLOCKS_PER_TRACK; i++) {
             uint8_t block[264];
             read_block((struct ttr){track, (uint8_t)(i + 1)}, block);
             changed += memcmp(block, before[track][i], sizeof block) != 0;
