@@ -225,7 +225,8 @@ Test(passwords, a_marked_data_set_without_records_opens_only_for_the_owner)
 
 Test(passwords, a_password_data_set_of_other_records_is_refused)
 {
-    assert_done(rig_create(0, "PASSWORD", "dsorg=po", &err));
+    assert_done(rig_create(0, "LIBRARY", "dsorg=po", &err) &&
+                dadsm_rename(rig.volumes[0], name_of("LIBRARY"), name_of("PASSWORD"), &err));
     assert_refused(add("MASTER", 0), ERR_DAMAGED, "no password record (PROTECT return code 20)");
 }
 
