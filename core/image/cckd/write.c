@@ -161,6 +161,23 @@ static bool read_l1_entry(struct container *self, uint32_t index, uint64_t *tabl
     return true;
 }
 
+/* Writes a level-2 table to free space, and then switches its level-1 entry. */
+static bool place_l2(struct container *self, uint32_t index, const uint8_t *bytes, uint64_t *table,
+                     struct error *err)
+{
+    const struct cckd_header *header = cckd_top_header(self);
+    uint8_t offset[MAX_ENTRY_SIZE];
+    struct range place;
+    if (!take_space(self, cckd_l2_size(header), true, &place, err) ||
+        !journal_stage(&self->journal, TOP, place.start, bytes, cckd_l2_size(header), WRITE_SPARE,
+                       err))
+        return false;
+    *table = place.start;
+    cckd_put_offset(header, offset, *table);
+    return journal_stage(&self->journal, TOP, cckd_l1_entry_at(header, index), offset,
+                         cckd_offset_size(header), WRITE_LIVE, err);
+}
+
 static bool find_or_make_l2(struct container *self, uint32_t index, uint64_t *table,
                             struct error *err)
 {
@@ -170,16 +187,22 @@ static bool find_or_make_l2(struct container *self, uint32_t index, uint64_t *ta
     if (cckd_is_stored(*table))
         return true;
     uint8_t bytes[MAX_L2_SIZE];
-    struct range place;
     cckd_fill_l2(header, bytes, cckd_implied_entry(*table, header->null_form));
-    if (!take_space(self, cckd_l2_size(header), true, &place, err) ||
-        !journal_stage(&self->journal, TOP, place.start, bytes, cckd_l2_size(header), WRITE_SPARE,
-                       err))
+    return place_l2(self, index, bytes, table, err);
+}
+
+/* A kill can stop a write between two pages, so an entry that lies on both changes in a copy. */
+static bool switch_table(struct container *self, struct track track, uint64_t table,
+                         struct cckd_entry entry, struct error *err)
+{
+    struct cckd *cckd = self->state;
+    const struct cckd_header *header = cckd_top_header(self);
+    uint8_t bytes[MAX_L2_SIZE];
+    if (!journal_read(&self->journal, TOP, table, bytes, cckd_l2_size(header), err))
         return false;
-    *table = place.start;
-    cckd_put_offset(header, bytes, *table);
-    return journal_stage(&self->journal, TOP, cckd_l1_entry_at(header, index), bytes,
-                         cckd_offset_size(header), WRITE_LIVE, err);
+    cckd_put_entry(header, bytes + track.number % TRACKS_PER_L2 * cckd_entry_size(header), entry);
+    cckd_space_release(&cckd->space, range_at(table, cckd_l2_size(header)));
+    return place_l2(self, track.number / TRACKS_PER_L2, bytes, &table, err);
 }
 
 static bool switch_entry(struct container *self, struct track track, struct cckd_entry entry,
@@ -189,10 +212,10 @@ static bool switch_entry(struct container *self, struct track track, struct cckd
     const struct cckd_header *header = cckd_top_header(self);
     size_t size = cckd_entry_size(header);
     uint8_t bytes[MAX_ENTRY_SIZE];
-    uint64_t at;
-    if (!find_or_make_l2(self, track.number / TRACKS_PER_L2, &at, err))
+    uint64_t table;
+    if (!find_or_make_l2(self, track.number / TRACKS_PER_L2, &table, err))
         return false;
-    at += track.number % TRACKS_PER_L2 * size;
+    uint64_t at = table + track.number % TRACKS_PER_L2 * size;
     if (!journal_read(&self->journal, TOP, at, bytes, size, err))
         return false;
     struct cckd_entry old = cckd_get_entry(header, bytes);
@@ -200,6 +223,8 @@ static bool switch_entry(struct container *self, struct track track, struct cckd
         cckd->space.imbedded -= (uint64_t)(old.size - old.length);
         cckd_space_release(&cckd->space, range_at(old.offset, old.size));
     }
+    if (at % HOST_PAGE_SIZE + size > HOST_PAGE_SIZE)
+        return switch_table(self, track, table, entry, err);
     cckd_put_entry(header, bytes, entry);
     return journal_stage(&self->journal, TOP, at, bytes, size, WRITE_LIVE, err);
 }

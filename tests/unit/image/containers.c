@@ -172,6 +172,26 @@ Test(containers, rewriting_again_and_again_does_not_grow_a_compressed_file)
     }
 }
 
+Test(containers, an_entry_on_two_pages_is_never_changed_in_place)
+{
+    enum { TRACKS = 3000, PAGE = 4096 };
+    unsigned straddling = 0;
+    make_image("a.img", IMAGE_CCKD, TRACKS / HEADS, TRACKS);
+    struct opened opened = open_image("a.img", IMAGE_WRITE);
+    for (uint32_t track = 0; track < TRACKS; track++) {
+        uint32_t table = peek_le32("a.img", L1 + track / 256 * 4);
+        if ((table + track % 256 * 8) % PAGE <= PAGE - 8)
+            continue;
+        straddling++;
+        commit(opened, track, 1, 2);
+        cr_assert_neq(peek_le32("a.img", L1 + track / 256 * 4), table);
+        cr_assert(holds(opened.image, track, 2) && holds(opened.image, track ^ 1, 1));
+    }
+    cr_assert_gt(straddling, 0);
+    cr_assert_str_empty(findings_of(opened.image));
+    image_set_free(opened.set);
+}
+
 Test(containers, a_compressed_file_shrinks_once_its_end_is_free)
 {
     make_image("a.img", IMAGE_CCKD, 20, 200);
