@@ -3,6 +3,7 @@
 
 #define FUSE_USE_VERSION 35
 
+#include "fuse/lent.h"
 #include "fuse/sizes.h"
 
 #include <fuse_lowlevel.h>
@@ -12,6 +13,8 @@ struct adapter {
     struct fuse_session *session;
     const char *folder;
     struct sizes sizes;
+    struct lent open_files;
+    struct lent listings;
 };
 
 struct adapter *adapter_of(fuse_req_t request);
@@ -28,6 +31,8 @@ void send_entry(fuse_req_t request, struct node *node, const struct fuse_entry_p
 void reply_entry(fuse_req_t request, bool ok, struct node *node, const struct error *err);
 /* Drops the kernel's pages of open files that a change has outdated. `busy` is left out. */
 void drop_stale_pages(fuse_req_t request, const struct node *busy);
+
+void free_lent_listing(void *listing);
 
 void add_name_operations(struct fuse_lowlevel_ops *operations);
 void add_file_operations(struct fuse_lowlevel_ops *operations);

@@ -17,6 +17,7 @@ static void fill_info(fuse_req_t request, struct node *node, struct handle *hand
     struct open_file *file = memory_new(1, sizeof *file);
     *file = (struct open_file){handle, fuse_req_ctx(request)->pid};
     info->fh = (uintptr_t)file;
+    lent_add(&adapter_of(request)->open_files, file);
     /* What is only written is staged here anyway; a copy in the kernel's pages would be wasted. */
     info->direct_io = (info->flags & O_ACCMODE) == O_WRONLY;
     if (!info->direct_io)
@@ -130,6 +131,7 @@ static void on_release(fuse_req_t request, fuse_ino_t id, struct fuse_file_info 
     struct error err;
     (void)id;
     bool ok = tree_close(tree_of(request), handle_of(info), &err);
+    lent_remove(&adapter_of(request)->open_files, pointer_of(info->fh));
     free(pointer_of(info->fh));
     drop_stale_pages(request, NULL);
     reply_status(request, ok, &err);

@@ -3,6 +3,7 @@ if fuse.found()
     'adapter.c',
     'attributes.c',
     'files.c',
+    'lent.c',
     'names.c',
     'open_file.c',
     'serve.c',

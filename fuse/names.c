@@ -115,6 +115,7 @@ static void on_opendir(fuse_req_t request, fuse_ino_t id, struct fuse_file_info 
 {
     tree_open_folder(tree_of(request), node_of(request, id));
     info->fh = (uintptr_t)memory_new(1, sizeof(struct listing));
+    lent_add(&adapter_of(request)->listings, pointer_of(info->fh));
     fuse_reply_open(request, info);
 }
 
@@ -149,10 +150,16 @@ static void on_readdir(fuse_req_t request, fuse_ino_t id, size_t size, off_t off
     free(reply);
 }
 
+void free_lent_listing(void *listing)
+{
+    listing_free(listing);
+    free(listing);
+}
+
 static void on_releasedir(fuse_req_t request, fuse_ino_t id, struct fuse_file_info *info)
 {
-    listing_free(pointer_of(info->fh));
-    free(pointer_of(info->fh));
+    lent_remove(&adapter_of(request)->listings, pointer_of(info->fh));
+    free_lent_listing(pointer_of(info->fh));
     tree_close_folder(tree_of(request), node_of(request, id));
     fuse_reply_err(request, 0);
 }

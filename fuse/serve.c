@@ -78,7 +78,12 @@ static bool run_loop(struct adapter *adapter, const struct mount_request *reques
 bool serve(struct tree *tree, const struct mount_request *request, struct error *err)
 {
     struct adapter adapter = {
-        .tree = tree, .folder = request->folder, .sizes.lock = PTHREAD_MUTEX_INITIALIZER};
+        .tree = tree,
+        .folder = request->folder,
+        .sizes.lock = PTHREAD_MUTEX_INITIALIZER,
+        .open_files.lock = PTHREAD_MUTEX_INITIALIZER,
+        .listings.lock = PTHREAD_MUTEX_INITIALIZER,
+    };
     struct fuse_lowlevel_ops operations = {.init = on_init};
     add_name_operations(&operations);
     add_file_operations(&operations);
@@ -102,5 +107,7 @@ bool serve(struct tree *tree, const struct mount_request *request, struct error 
     fuse_remove_signal_handlers(adapter.session);
     fuse_session_destroy(adapter.session);
     sizes_free(&adapter.sizes);
+    lent_free(&adapter.open_files, free);
+    lent_free(&adapter.listings, free_lent_listing);
     return ok;
 }
