@@ -44,6 +44,14 @@ static const uint8_t *keep(struct buffer *bytes, const uint8_t *field, size_t le
     return bytes->bytes + bytes->length - length;
 }
 
+static bool make_block(struct read_ahead *ahead, struct block *block, struct error *err)
+{
+    if (!ahead->blocks_left)
+        return fail(err, ERR_INVALID, "there are no more blocks");
+    ahead->blocks_left--;
+    return ahead->source->next(ahead->source->context, block, err);
+}
+
 static void fill(struct read_ahead *ahead, struct batch *batch)
 {
     batch->count = batch->bytes.length = 0;
@@ -53,12 +61,9 @@ static void fill(struct read_ahead *ahead, struct batch *batch)
         batch->blocks = memory_resize(NULL, BATCH_BLOCKS, sizeof *batch->blocks);
     while (batch->count < BATCH_BLOCKS && batch->bytes.length < BATCH_BYTES) {
         struct block block = {0};
-        batch->is_last = ahead->blocks_left
-                             ? !ahead->source->next(ahead->source->context, &block, &batch->err)
-                             : !fail(&batch->err, ERR_INVALID, "there are no more blocks");
+        batch->is_last = !make_block(ahead, &block, &batch->err);
         if (batch->is_last)
             return;
-        ahead->blocks_left--;
         block.key = keep(&batch->bytes, block.key, block.key_length);
         block.data = keep(&batch->bytes, block.data, block.data_length);
         batch->blocks[batch->count++] = block;

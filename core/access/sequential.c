@@ -228,13 +228,8 @@ static bool mark_last_track(const struct part *part, struct block_writer *writer
  */
 static bool mark_next_track(const struct part *part, uint32_t track, struct error *err)
 {
-    struct block_writer *writer = NULL;
-    bool ok =
-        track >= dataset_tracks(&part->dataset) ||
-        (block_writer_open(part, (struct ttr){track, 0}, &writer, err) &&
-         block_writer_put(writer, &(struct block){0}, err) && block_writer_finish(writer, err));
-    block_writer_free(writer);
-    return ok;
+    return track >= dataset_tracks(&part->dataset) ||
+           dadsm_write_file_mark(part->volume, &part->dataset, track, err);
 }
 
 static bool write_share(const struct share *share, const struct block_source *source,

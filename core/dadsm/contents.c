@@ -16,8 +16,8 @@ static bool start_track(const struct dataset *dataset, uint32_t relative, struct
     return true;
 }
 
-bool write_file_mark(struct volume *volume, const struct dataset *dataset, uint32_t relative_track,
-                     struct error *err)
+bool dadsm_write_file_mark(struct volume *volume, const struct dataset *dataset,
+                           uint32_t relative_track, struct error *err)
 {
     struct track track;
     struct track_image contents = {0};
@@ -108,7 +108,7 @@ bool write_empty_contents(struct volume *volume, struct dataset *dataset, uint32
     if (!dataset->extent_count)
         return true;
     if (!directory_blocks)
-        return write_file_mark(volume, dataset, 0, err);
+        return dadsm_write_file_mark(volume, dataset, 0, err);
     struct track_image contents = {0};
     bool ok = write_directory(volume, dataset, directory_blocks, &contents, err);
     track_image_free(&contents);

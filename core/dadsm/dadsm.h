@@ -50,6 +50,10 @@ bool dadsm_allocate(struct volume *volume, const struct dsname *name,
 bool dadsm_extend(struct volume *volume, struct dataset *dataset, uint32_t tracks,
                   struct error *err);
 
+/* Leaves one of the data set's tracks with a file mark, and nothing else. */
+bool dadsm_write_file_mark(struct volume *volume, const struct dataset *dataset,
+                           uint32_t relative_track, struct error *err);
+
 /* Frees the tracks past the data, a file mark's too, to a cylinder's end where it should. */
 bool dadsm_release(struct volume *volume, struct dataset *dataset, struct error *err);
 

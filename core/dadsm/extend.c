@@ -85,7 +85,7 @@ static bool mark_end(struct volume *volume, const struct dataset *dataset, uint3
 {
     bool was_full = dataset_used_tracks(dataset) >= old_tracks;
     return dataset->kind != DATASET_SEQUENTIAL || !was_full ||
-           write_file_mark(volume, dataset, old_tracks, err);
+           dadsm_write_file_mark(volume, dataset, old_tracks, err);
 }
 
 static bool extend(struct volume *volume, struct dataset *dataset, uint32_t tracks,

@@ -34,8 +34,6 @@ enum volume_status ownership_status(const struct dataset *dataset, struct error 
 void scratch_dataset(struct volume *volume, const struct dataset *dataset, bool erased);
 
 /* contents.c: what new tracks hold. */
-bool write_file_mark(struct volume *volume, const struct dataset *dataset, uint32_t relative_track,
-                     struct error *err);
 bool write_empty_user_labels(struct volume *volume, const struct dataset *dataset,
                              struct error *err);
 /* With its file mark. */

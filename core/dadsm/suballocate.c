@@ -40,7 +40,7 @@ static bool shrink_master(struct volume *volume, struct dataset *master, struct 
     /* Whether the VTOC has room is known only once the new data set has claimed its part. */
     (void)vtoc_store_extents(volume, master);
     audit_dataset(volume, "release", master);
-    return write_file_mark(volume, master, 0, err);
+    return dadsm_write_file_mark(volume, master, 0, err);
 }
 
 bool place_suballocated(struct volume *volume, const struct attributes *attributes,

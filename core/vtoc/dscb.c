@@ -178,8 +178,7 @@ static void put_date(uint8_t *at, struct julian_date date)
 static enum dataset_kind kind_of(const struct dataset *dataset, uint8_t sms_flags)
 {
     int organization = dataset->dcb.dsorg & ~DSORG_UNMOVABLE;
-    /* Whatever its DSORG says: a catalog's blocks pass for a directory's, and STOW would ruin them.
-     */
+    /* Whatever DSORG says: a catalog's blocks pass for a directory's, and STOW would ruin them. */
     if (dsname_is_systems_own(&dataset->name))
         return DATASET_RAW;
     if (organization == DSORG_PO)

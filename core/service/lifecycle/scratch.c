@@ -39,6 +39,16 @@ bool lifecycle_check_writable(struct system *system, const struct part *part, st
            protect_check(part->volume, system->keyring, dataset, INTENT_WRITE, err);
 }
 
+static bool check_protection(struct system *system, struct volume *volume,
+                             const struct dataset *dataset, enum volume_service service,
+                             struct error *err)
+{
+    if (!protect_check_racf(system->keyring, dataset, err))
+        return fail_with_status(service, VOLUME_STATUS_RACF, err);
+    return protect_check(volume, system->keyring, dataset, INTENT_WRITE, err) ||
+           fail_with_status(service, VOLUME_STATUS_PROTECTED, err);
+}
+
 bool whereabouts_check(struct system *system, const struct whereabouts *where,
                        enum volume_service service, struct error *err)
 {
@@ -46,15 +56,9 @@ bool whereabouts_check(struct system *system, const struct whereabouts *where,
         return false;
     for (size_t i = 0; i < where->count; i++) {
         struct dataset dataset;
-        if (!vtoc_find(where->volumes[i], &where->name, &dataset))
-            continue;
-        if (!protect_check_racf(system->keyring, &dataset, err))
-            fail_with_status(service, VOLUME_STATUS_RACF, err);
-        else if (!protect_check(where->volumes[i], system->keyring, &dataset, INTENT_WRITE, err))
-            fail_with_status(service, VOLUME_STATUS_PROTECTED, err);
-        else
-            continue;
-        return fail_on(where->volumes[i], err);
+        if (vtoc_find(where->volumes[i], &where->name, &dataset) &&
+            !check_protection(system, where->volumes[i], &dataset, service, err))
+            return fail_on(where->volumes[i], err);
     }
     return true;
 }
