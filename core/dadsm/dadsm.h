@@ -58,11 +58,18 @@ bool dadsm_write_file_mark(struct volume *volume, const struct dataset *dataset,
 bool dadsm_release(struct volume *volume, struct dataset *dataset, struct error *err);
 
 /*
- * Gives the data set a new allocation of at least `tracks`, in as few extents as can be, which may
- * reuse its own. The contents are lost; all else stays. For one that has run out of extents.
+ * Gives the data set a new allocation of at least `tracks`, which reuses its own only if it must.
+ * The contents are lost; all else stays. For one that has run out of extents.
  */
 bool dadsm_reallocate(struct volume *volume, struct dataset *dataset, uint32_t tracks,
                       struct error *err);
+
+/*
+ * Before a data set's first `tracks` are overwritten: see core/vtoc/stand_in.h. It does nothing on
+ * a volume that lacks the room, and then only the journal can take a kill back.
+ */
+bool dadsm_stand_in(struct volume *volume, const struct dataset *dataset, uint32_t tracks,
+                    struct error *err);
 
 struct scratch_options {
     bool purge; /* though it has not expired */

@@ -116,6 +116,35 @@ bool dadsm_extend(struct volume *volume, struct dataset *dataset, uint32_t track
     return true;
 }
 
+static void unclaim_all(struct volume *volume, const struct dataset *dataset)
+{
+    for (size_t i = 0; i < dataset->extent_count; i++)
+        vtoc_unclaim(volume, &dataset->extents[i]);
+}
+
+/* Beside the new extents, the old contents last until one write of the format 1 switches over. */
+static bool replace_extents(struct volume *volume, struct dataset *dataset, uint32_t tracks,
+                            struct error *err)
+{
+    struct dataset old = *dataset;
+    struct want aside = {.tracks = tracks,
+                         .alignment = 1,
+                         .max_pieces = dscb_extent_capacity(DSCB_DATASET) - old.has_user_labels};
+    struct pieces pieces;
+    dataset->extent_count = 0;
+    if (!placement_choose(volume_free_extents(volume), &aside, &pieces)) {
+        unclaim_all(volume, &old);
+        return add_tracks(volume, dataset, tracks, tracks, extents_room(dataset), err);
+    }
+    if (!add_tracks(volume, dataset, tracks, tracks, aside.max_pieces, err))
+        return false;
+    unclaim_all(volume, &old);
+    if (vtoc_store_extents(volume, dataset))
+        return true;
+    explain_full_vtoc(volume, err);
+    return fail_extend(err, ERR_NO_SPACE, "%s", err->message);
+}
+
 static bool reallocate(struct volume *volume, struct dataset *dataset, uint32_t tracks,
                        struct error *err)
 {
@@ -125,10 +154,7 @@ static bool reallocate(struct volume *volume, struct dataset *dataset, uint32_t 
         (dataset->extent_count && dataset->extents[0].type == EXTENT_SPLIT))
         return fail_extend(err, ERR_NO_SPACE,
                            "it needs more room, but is unmovable or shares its cylinders");
-    while (dataset->extent_count)
-        vtoc_unclaim(volume, &dataset->extents[--dataset->extent_count]);
-    tracks = MAX_OF(tracks, 1);
-    if (!add_tracks(volume, dataset, tracks, tracks, extents_room(dataset), err) ||
+    if (!replace_extents(volume, dataset, MAX_OF(tracks, 1), err) ||
         !write_empty_contents(volume, dataset, dataset->kind == DATASET_PARTITIONED, err))
         return false;
     vtoc_store_fields(volume, dataset);

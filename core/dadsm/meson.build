@@ -14,5 +14,6 @@ core_sources += files(
   'rename.c',
   'scratch.c',
   'split.c',
+  'stand_in.c',
   'suballocate.c',
 )

@@ -33,27 +33,15 @@ enum volume_status dadsm_scratch_status(const struct volume *volume, const struc
     return judge(volume, name, purge, &dataset, err);
 }
 
-static bool erase_track(struct volume *volume, struct track track, struct track_image *contents,
-                        struct error *err)
-{
-    track_image_format(contents, cchh_of_track(track, volume_device(volume)->heads));
-    return image_write_track(volume_image(volume), track, contents, err);
-}
-
 static bool erase(struct volume *volume, const struct dataset *dataset, struct error *err)
 {
-    struct track_image contents = {0};
+    struct image *image = volume_image(volume);
     struct track track;
-    bool ok = true;
-    for (uint32_t i = 0; ok && dataset_locate_track(dataset, i, &track); i++)
-        ok = erase_track(volume, track, &contents, err);
-    if (dataset->has_user_labels) {
-        struct track_range labels = extent_span(&dataset->user_labels, dataset->heads);
-        for (uint32_t i = 0; ok && i < labels.count; i++)
-            ok = erase_track(volume, track_after(labels.first, i), &contents, err);
-    }
-    track_image_free(&contents);
-    return ok;
+    for (uint32_t i = 0; dataset_locate_track(dataset, i, &track); i++)
+        if (!image_erase_tracks(image, (struct track_range){track, 1}, err))
+            return false;
+    return !dataset->has_user_labels ||
+           image_erase_tracks(image, extent_span(&dataset->user_labels, dataset->heads), err);
 }
 
 static void audit_scratch(struct volume *volume, const struct dataset *dataset, bool erased)

@@ -100,6 +100,19 @@ bool image_write_track(struct image *image, struct track track, const struct tra
            pending_add(image, track_after(image->first, track.number), contents, err);
 }
 
+bool image_erase_tracks(struct image *image, struct track_range tracks, struct error *err)
+{
+    struct track_image contents = {0};
+    bool ok = true;
+    for (uint32_t i = 0; ok && i < tracks.count; i++) {
+        struct track track = track_after(tracks.first, i);
+        track_image_format(&contents, cchh_of_track(track, heads_of(image)));
+        ok = image_write_track(image, track, &contents, err);
+    }
+    track_image_free(&contents);
+    return ok;
+}
+
 static void note(struct image *image, struct track_range tracks, bool taken)
 {
     struct container *container = &image->container;

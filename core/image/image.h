@@ -76,6 +76,8 @@ bool image_set_is_synced(const struct image_set *set);
 /* Copies the contents. Memory stays bounded, however large the transaction. */
 bool image_write_track(struct image *image, struct track track, const struct track_image *contents,
                        struct error *err);
+/* Leaves each with record zero alone. */
+bool image_erase_tracks(struct image *image, struct track_range tracks, struct error *err);
 /* The transaction's writes so far reach the host files before any later ones. It does not sync. */
 bool image_set_barrier(struct image_set *set, struct error *err);
 

@@ -68,6 +68,17 @@ static bool take_record(const struct track_image *image, size_t *cursor, struct 
     return true;
 }
 
+void track_image_move(struct track_image *image, struct cchh address)
+{
+    struct record record;
+    for (size_t cursor = HOME_ADDRESS_SIZE; take_record(image, &cursor, &record);) {
+        struct cchh flagged = address;
+        flagged.cylinder |= record.overflows ? OVERFLOW_FLAG : 0;
+        put_cchh(record.key - COUNT_SIZE + COUNT_CCHHR, flagged);
+    }
+    track_set_home(image->buffer.bytes, address);
+}
+
 static bool pass_record_zero(const struct track_image *image, size_t *cursor)
 {
     struct record zero;

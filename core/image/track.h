@@ -27,6 +27,9 @@ void track_image_free(struct track_image *image);
 /* Makes it an empty track: the home address and a standard record zero. */
 void track_image_format(struct track_image *image, struct cchh address);
 
+/* Gives the home address and every count field a new cylinder and head. */
+void track_image_move(struct track_image *image, struct cchh address);
+
 /* Walks the records after record zero. Start with *cursor = 0. False at the end. */
 bool track_image_next(const struct track_image *image, size_t *cursor, struct record *record);
 bool track_image_find(const struct track_image *image, uint8_t number, struct record *record);

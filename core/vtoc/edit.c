@@ -16,7 +16,7 @@ static bool check_changeable(const struct volume *volume, struct error *err)
 
 bool vtoc_prepare(struct volume *volume, struct error *err)
 {
-    if (!check_changeable(volume, err))
+    if (!check_changeable(volume, err) || !stand_in_end(volume, err))
         return false;
     if (volume->survey.stale)
         lists_renew(volume);

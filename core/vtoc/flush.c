@@ -66,7 +66,7 @@ static void gather(const struct table *table, enum step step, struct batch *batc
     }
 }
 
-static bool write_batch(const struct volume *volume, const struct saved_dscb *dscbs, size_t count,
+bool volume_write_dscbs(const struct volume *volume, const struct saved_dscb *dscbs, size_t count,
                         struct error *err)
 {
     return !count || (image_set_barrier(volume->set->images, err) &&
@@ -78,14 +78,13 @@ static bool write_steps(const struct volume *volume, enum step first, enum step 
 {
     for (int step = (int)first; step < (int)end; step++) {
         gather(&volume->table, (enum step)step, batch);
-        if (!write_batch(volume, batch->items, batch->count, err))
+        if (!volume_write_dscbs(volume, batch->items, batch->count, err))
             return false;
     }
     return true;
 }
 
-/* The new format 4, but saying that the lists are untrue, and with the given format-6 chain. */
-static struct saved_dscb guarded_format4(const struct volume *volume, struct cchhr first_format6)
+struct saved_dscb volume_guarded_format4(const struct volume *volume, struct cchhr first_format6)
 {
     struct saved_dscb guard = {volume->format4_slot,
                                *table_dscb(&volume->table, volume->format4_slot)};
@@ -114,14 +113,14 @@ static bool write_lists(const struct volume *volume, struct batch *batch, struct
     gather(table, STEP_CHANGED_LISTS, batch);
     if (!frees_lists && is_within_first_track(table, batch)) {
         batch->items[batch->count++] = final;
-        return write_batch(volume, batch->items, batch->count, err);
+        return volume_write_dscbs(volume, batch->items, batch->count, err);
     }
     if (frees_lists)
         batch->items[batch->count++] =
-            guarded_format4(volume, volume_format4(volume).first_format6);
-    return write_batch(volume, batch->items, batch->count, err) &&
+            volume_guarded_format4(volume, volume_format4(volume).first_format6);
+    return volume_write_dscbs(volume, batch->items, batch->count, err) &&
            write_steps(volume, STEP_OLD_LISTS, STEP_COUNT, batch, err) &&
-           write_batch(volume, &final, 1, err);
+           volume_write_dscbs(volume, &final, 1, err);
 }
 
 bool volume_write_pending(struct volume *volume, struct error *err)
@@ -136,8 +135,8 @@ bool volume_write_pending(struct volume *volume, struct error *err)
         return true;
 
     struct batch batch = {memory_new(table->pending.count + 1, sizeof *batch.items), 0};
-    struct saved_dscb guard = guarded_format4(volume, old_format6);
-    bool ok = write_batch(volume, &guard, guarded, err) &&
+    struct saved_dscb guard = volume_guarded_format4(volume, old_format6);
+    bool ok = volume_write_dscbs(volume, &guard, guarded, err) &&
               write_steps(volume, STEP_OLD_DATASETS, STEP_CHANGED_LISTS, &batch, err) &&
               (!guarded || write_lists(volume, &batch, err));
     free(batch.items);
@@ -147,7 +146,7 @@ bool volume_write_pending(struct volume *volume, struct error *err)
 
 bool vtoc_flush(struct volume *volume, struct error *err)
 {
-    if (!volume->table.pending.count && !volume->layout_changed)
+    if (volume->stand_in.count || (!volume->table.pending.count && !volume->layout_changed))
         return true;
     return volume_write_pending(volume, err) && image_set_barrier(volume->set->images, err);
 }

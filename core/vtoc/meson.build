@@ -13,6 +13,7 @@ core_sources += files(
   'lists_store.c',
   'lists_survey.c',
   'ranges.c',
+  'stand_in.c',
   'survey.c',
   'table.c',
   'volume.c',

@@ -4,6 +4,7 @@
 #include "core/base/map.h"
 #include "core/vtoc/label.h"
 #include "core/vtoc/ranges.h"
+#include "core/vtoc/stand_in.h"
 #include "core/vtoc/table.h"
 #include "core/vtoc/volume.h"
 
@@ -36,6 +37,12 @@ struct survey {
     char *read_only;         /* why the VTOC must not change; NULL if it may */
 };
 
+struct stand_in {
+    size_t slot; /* of the data set's format 1 */
+    struct track_range spare[STAND_IN_MAX_EXTENTS];
+    size_t count; /* zero while there is none */
+};
+
 struct volume {
     struct volume_set *set;
     struct image *image;
@@ -43,6 +50,7 @@ struct volume {
     struct table table;
     size_t format4_slot;
     struct survey survey;
+    struct stand_in stand_in;
     bool changed;         /* in this transaction */
     bool layout_changed;  /* since the last flush: tracks or DSCBs were taken or freed */
     bool has_fresh_frees; /* the image still shows an owner for some that are free in memory */
@@ -76,8 +84,15 @@ void survey_make(const struct volume *volume, const struct findings *findings,
 void survey_free(struct survey *survey);
 void slot_list_add(struct slot_list *list, size_t slot);
 
-/* flush.c: as vtoc_flush, but later writes may come first. */
+/* flush.c */
+
+/* As vtoc_flush, but later writes may come first. */
 bool volume_write_pending(struct volume *volume, struct error *err);
+/* After all earlier writes. */
+bool volume_write_dscbs(const struct volume *volume, const struct saved_dscb *dscbs, size_t count,
+                        struct error *err);
+/* The format 4, but saying that the lists are untrue, and with the given format-6 chain. */
+struct saved_dscb volume_guarded_format4(const struct volume *volume, struct cchhr first_format6);
 
 /* audit.c */
 void audit_settle(struct volume_set *set, bool committed);

@@ -125,6 +125,7 @@ void volume_commit(struct volume *volume)
 
 void volume_undo(struct volume *volume)
 {
+    volume->stand_in.count = 0;
     if (!volume->changed)
         return;
     table_undo(&volume->table);

@@ -92,7 +92,8 @@ bool volume_set_begin(struct volume_set *set, struct error *err)
 bool volume_set_end(struct volume_set *set, bool ok, struct error *err)
 {
     for (size_t i = 0; ok && i < set->count; i++)
-        ok = !set->volumes[i]->changed || volume_write_pending(set->volumes[i], err);
+        ok = stand_in_end(set->volumes[i], err) &&
+             (!set->volumes[i]->changed || volume_write_pending(set->volumes[i], err));
     if (ok)
         ok = image_set_commit(set->images, err);
     else

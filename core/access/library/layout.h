@@ -54,6 +54,8 @@ struct survey {
 };
 
 bool library_survey(struct library *library, struct survey *survey, struct error *err);
+/* Before members or the directory are written over. It lasts until library_stow. */
+bool library_stand_in(struct library *library, struct error *err);
 /* The survey's end must lie within the extents. */
 bool library_close_gaps(struct library *library, const struct survey *survey, struct error *err);
 /* Ships the families from this one on, while they start on `last_track` or before it. Seals. */

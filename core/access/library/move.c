@@ -1,6 +1,7 @@
 #include "core/access/library/audit.h"
 #include "core/access/library/layout.h"
 #include "core/access/library/walk.h"
+#include "core/dadsm/dadsm.h"
 
 bool cargo_advance(const struct cargo *cargo, const struct device *device,
                    struct position *position, struct error *err)
@@ -183,13 +184,22 @@ bool library_unload(struct library *library, struct shipment *shipment, struct e
     return ok;
 }
 
+bool library_stand_in(struct library *library, struct error *err)
+{
+    return !library->directory.count ||
+           (library_find_end(library, err) &&
+            dadsm_stand_in(library->part.volume, &library->part.dataset,
+                           tracks_through(library->end), err));
+}
+
 bool library_close_gaps(struct library *library, const struct survey *survey, struct error *err)
 {
     if (ttr_compare(survey->kept.last, library->end.last) == 0)
         return true;
     library_audit(library, "compress", NULL, NULL);
     struct shipment *shipment = shipment_new();
-    bool ok = library_ship(library, survey->first_family, UINT32_MAX, shipment, err);
+    bool ok = library_ship(library, survey->first_family, UINT32_MAX, shipment, err) &&
+              library_stand_in(library, err);
     library->move_count++;
     library->end = survey->kept;
     ok = ok && library_unload(library, shipment, err);
@@ -221,7 +231,8 @@ bool library_rebuild(struct library *library, size_t blocks, const struct cargo 
               shipment_plan(shipment, device, &end, err) &&
               cargo_advance(cargo, device, &end, err) &&
               library_try_extend(library, tracks_through(end), &has_space, err) &&
-              (has_space || library_reallocate(library, tracks_through(end), err)) &&
+              (has_space ? library_stand_in(library, err)
+                         : library_reallocate(library, tracks_through(end), err)) &&
               write_anew(library, blocks, shipment, err);
     shipment_free(shipment);
     return ok;

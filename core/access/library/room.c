@@ -1,6 +1,7 @@
 #include "core/access/library/layout.h"
 #include "core/access/library/walk.h"
 #include "core/dadsm/dadsm.h"
+#include "core/vtoc/stand_in.h"
 
 enum { FIRST_DIRECTORY_BLOCKS = 4 };
 
@@ -44,9 +45,12 @@ static bool prepare_to_append(struct library *library, struct error *err)
            (!library->lacks_last_mark || library_mark_end(library, err));
 }
 
+static bool write_directory(struct library *library, struct error *err);
+
+/* The stand-in stays, for a member that is being replaced may have given up its space. */
 static bool compress(struct library *library, const struct survey *survey, struct error *err)
 {
-    return library_close_gaps(library, survey, err) && library_stow(library, err);
+    return library_close_gaps(library, survey, err) && write_directory(library, err);
 }
 
 /*
@@ -170,6 +174,7 @@ static bool grow_over_first_members(struct library *library, size_t blocks, bool
     if (ok && *done) {
         library->move_count++;
         ok = library_unload(library, cargo.shipment, err) && library_update_dscb(library, err) &&
+             library_stand_in(library, err) &&
              format_directory(library, fill_last_track(device, blocks), err);
     }
     shipment_free(cargo.shipment);
@@ -191,12 +196,17 @@ static bool grow_directory(struct library *library, struct error *err)
            fail_in(err, "the directory is full");
 }
 
-bool library_stow(struct library *library, struct error *err)
+static bool write_directory(struct library *library, struct error *err)
 {
     bool fit = false;
     return library_update_dscb(library, err) &&
            directory_write(&library->directory, &library->roster, &library->part, &fit, err) &&
            (fit || grow_directory(library, err)) && library_update_dscb(library, err);
+}
+
+bool library_stow(struct library *library, struct error *err)
+{
+    return write_directory(library, err) && stand_in_end(library->part.volume, err);
 }
 
 static bool compress_on_request(struct library *library, struct error *err)
@@ -209,7 +219,8 @@ static bool compress_on_request(struct library *library, struct error *err)
     if (!library->directory.count)
         return true;
     struct survey survey;
-    if (!library_survey(library, &survey, err) || !compress(library, &survey, err))
+    if (!library_survey(library, &survey, err) || !library_close_gaps(library, &survey, err) ||
+        !library_stow(library, err))
         return false;
     if (survey.damaged_members)
         log_note(volume_set_log(volume_owner(library->part.volume)),

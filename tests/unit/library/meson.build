@@ -7,4 +7,5 @@ unit_sources += files(
   'order.c',
   'shelf.c',
   'space.c',
+  'stand_in.c',
 )

@@ -184,6 +184,20 @@ void poke(struct ttr address, size_t offset, const void *bytes, size_t length)
     track_image_free(&contents);
 }
 
+static void open_volume(void)
+{
+    volumes = volume_set_new(NULL, NULL);
+    volume = test_volume_open(volumes, "VOL0");
+    reopen();
+}
+
+void reopen_volume(void)
+{
+    assert_ok(image_set_sync(volume_set_images(volumes), &err));
+    volume_set_free(volumes);
+    open_volume();
+}
+
 void ruin_track(uint32_t relative)
 {
     enum { HEADER_SIZE = 512, SLOT_SIZE_AT = 12, FIRST_DATA_LENGTH_AT = 27 };
@@ -197,9 +211,7 @@ void ruin_track(uint32_t relative)
     uint64_t at = HEADER_SIZE + (uint64_t)track.number * get_le32(slot) + FIRST_DATA_LENGTH_AT;
     assert_ok(file_write_at(fd, at, "\xFF\xF0", 2, "VOL0", &err));
     close(fd);
-    volumes = volume_set_new(NULL, NULL);
-    volume = test_volume_open(volumes, "VOL0");
-    reopen();
+    open_volume();
 }
 
 static void add_finding(void *context, const struct finding *finding)

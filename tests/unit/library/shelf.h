@@ -20,6 +20,7 @@ struct library *new_library(struct volume *on, const char *name, const char *att
 /* Sets `library` to a new TEST.LIB on `volume`. */
 void make_library(const char *attributes);
 void reopen(void);
+void reopen_volume(void); /* and the library, from the image */
 const struct dataset *dscb(void);
 void update_dscb(struct dataset dataset);
 const struct member *entry(const char *name);

@@ -73,8 +73,8 @@ static bool tears_tracks(const struct scene *scene)
 
 static enum boot_verdict judge_library_in_hand(const struct scene *scene)
 {
-    return scene->kill.running->moves_members || tears_tracks(scene) ? BOOT_LIBRARY_NEEDS_JOURNAL
-                                                                     : BOOT_UNSAFE;
+    return scene->kill.running->lacks_room || tears_tracks(scene) ? BOOT_LIBRARY_NEEDS_JOURNAL
+                                                                  : BOOT_UNSAFE;
 }
 
 /* Only the data set that was being written may show it. */

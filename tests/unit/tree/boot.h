@@ -5,8 +5,8 @@
 
 enum boot_verdict {
     BOOT_SAFE,
-    /* Safe but for the library being changed, whose members were moving over their own old places,
-     * or one of whose tracks was torn. */
+    /* Safe but for the library being changed, whose members were moving with no room for a
+       stand-in, or one of whose tracks was torn. */
     BOOT_LIBRARY_NEEDS_JOURNAL,
     BOOT_UNSAFE,
 };

@@ -1,5 +1,7 @@
 #include "tests/unit/tree/scenarios.h"
 
+#include "core/dadsm/dadsm.h"
+
 /* What a 2314 track holds of the default format, near enough. */
 enum { TRACK = 6000 };
 
@@ -39,7 +41,7 @@ static const struct step DIRECTORIES[] = {
     {DO_PUT, "V1/BIG/A", .size = 300},
     {DO_RENAME, "V1/BIG/A", "V1/BIG/Z"},
     {DO_UNLINK, "V1/BIG/M100"},
-    {DO_COMPRESS, "V1/BIG", .moves_members = true},
+    {DO_COMPRESS, "V1/BIG"},
 };
 
 static const struct step MEMBERS[] = {
@@ -51,13 +53,40 @@ static const struct step MEMBERS[] = {
     {DO_PUT, "V1/MY.LIB/B", .size = TRACK / 2},
     {DO_PUT, "V1/MY.LIB/E", .size = 2 * TRACK},
     {DO_PUT, "V1/MY.LIB/F", .size = 100},
-    {DO_PUT, "V1/MY.LIB/A", .size = 100, .moves_members = true}, /* the directory grows */
+    {DO_PUT, "V1/MY.LIB/A", .size = 100}, /* the directory grows */
     {DO_RENAME, "V1/MY.LIB/A", "V1/MY.LIB/D"},
     {DO_RENAME, "V1/MY.LIB/D", "V1/MY.OTHER/D"},
     {DO_UNLINK, "V1/MY.LIB/B"},
-    {DO_COMPRESS, "V1/MY.LIB", .moves_members = true},
+    {DO_COMPRESS, "V1/MY.LIB"},
     {DO_UNLINK, "V1/MY.OTHER/D"},
     {DO_RMDIR, "V1/MY.OTHER"},
+};
+
+/* A library that has all the extents that it can have. */
+static void scatter_library(struct site *site)
+{
+    must(site, (struct step){DO_MKDIR, "V1/WIDE,space=trk:1:1:1"});
+    struct volume_set *volumes = site->session.system.volumes;
+    struct volume *volume = volume_set_at(volumes, 0);
+    struct dsname name = dsn("WIDE");
+    struct dataset dataset;
+    struct error err;
+    cr_assert(vtoc_find(volume, &name, &dataset));
+    while (dataset.extent_count < DATASET_MAX_NEW_EXTENTS)
+        assert_ok(volume_set_begin(volumes, &err) &&
+                  volume_set_end(volumes, dadsm_extend(volume, &dataset, 1, &err), &err));
+    must(site, (struct step){DO_PUT, "V1/WIDE/A", .size = 8 * TRACK});
+    must(site, (struct step){DO_PUT, "V1/WIDE/B", .size = 4 * TRACK});
+    must(site, (struct step){DO_UNLINK, "V1/WIDE/A"});
+}
+
+static const struct step MOVES[] = {
+    {DO_PUT, "V1/WIDE/C", .size = 6 * TRACK}, /* a compress, with a format 3 */
+    {DO_PUT, "V1/WIDE/C", .size = 9 * TRACK}, /* and one without the old C */
+    {DO_PUT, "V1/WIDE/D", .size = 6 * TRACK}, /* a new allocation */
+    {DO_UNLINK, "V1/WIDE/B"},
+    {DO_ALLOCATE, "V1/FILLER", "space=trk:1,alx"},
+    {DO_COMPRESS, "V1/WIDE", .lacks_room = true},
 };
 
 /* An index of several blocks, in a SYSCTLG that is nearly full. */
@@ -154,6 +183,7 @@ static const struct scenario SCENARIOS[] = {
     {"files", 1, 3, NULL, STEPS(FILES)},
     {"members", 1, 3, NULL, STEPS(MEMBERS), STEP_BY_STEP},
     {"directories", 1, 3, fill_library, STEPS(DIRECTORIES), STEP_BY_STEP},
+    {"moves", 1, 3, scatter_library, STEPS(MOVES), STEP_BY_STEP},
     {"catalog", 1, 3, fill_catalog, STEPS(CATALOG), STEP_BY_STEP},
     {"special", 1, 8, NULL, STEPS(SPECIAL), STEP_BY_STEP},
     {"fragments", 1, 5, fragment, STEPS(FRAGMENTS), STEP_BY_STEP},

@@ -77,7 +77,7 @@ struct step {
     const char *other;
     size_t size;
     const struct buffer *data; /* NULL writes some `size` bytes of text */
-    bool moves_members;        /* it is known to compress a library, or to enlarge its directory */
+    bool lacks_room;           /* it moves members on a volume too full for a stand-in */
 };
 
 const char *verb_name(enum verb verb);
