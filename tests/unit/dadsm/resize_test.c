@@ -53,6 +53,15 @@ Test(extend, stops_at_sixteen_extents_which_a_reallocation_joins)
     assert_sound();
 }
 
+Test(extend, a_reallocation_spares_the_old_tracks_where_there_is_room_beside_them)
+{
+    assert_ok(allocate("A", "space=trk:10:1"));
+    struct dataset dataset = stored("A");
+    assert_ok(transact(set, dadsm_reallocate(volume, &dataset, 20, &err)));
+    cr_assert_str_eq(extents_of("A"), "16+20");
+    assert_sound();
+}
+
 Test(extend, gives_a_full_data_set_its_file_mark)
 {
     assert_ok(allocate("OLD", "space=trk:3"));
