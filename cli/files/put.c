@@ -11,6 +11,7 @@
 struct putter {
     struct call *call;
     struct tree *tree;
+    struct scratch_options *scratch;
     bool counts_files; /* for the progress bar, instead of one file's bytes */
 };
 
@@ -73,21 +74,29 @@ static bool put_contents(struct putter *putter, const char *source, struct node 
     return ok;
 }
 
-/* A library to fill. It is made if it is missing, and goes again if nothing gets into it. */
+/*
+ * A library to fill. It is made if it is missing, and goes again if nothing gets into it. As with
+ * DISP=NEW, its expiry date guards it only against later commands.
+ */
 struct filling {
     struct node *parent;
     const char *name;
     struct node *folder;
     bool is_new;
+    bool was_purging;
 };
 
 static bool start_filling(struct putter *putter, struct filling *filling, struct error *err)
 {
+    filling->was_purging = putter->scratch->purge;
     if (tree_lookup(putter->tree, filling->parent, filling->name, &filling->folder, err))
         return true;
     filling->is_new = err->kind == ERR_NOT_FOUND;
-    return filling->is_new &&
-           tree_mkdir(putter->tree, filling->parent, filling->name, &filling->folder, err);
+    if (!filling->is_new ||
+        !tree_mkdir(putter->tree, filling->parent, filling->name, &filling->folder, err))
+        return false;
+    putter->scratch->purge = true;
+    return true;
 }
 
 static bool end_filling(struct putter *putter, struct filling *filling, bool ok)
@@ -96,6 +105,7 @@ static bool end_filling(struct putter *putter, struct filling *filling, bool ok)
     if (filling->is_new && (!ok || putter->call->status != STATUS_OK))
         tree_rmdir(putter->tree, filling->parent, filling->name, &not_empty);
     tree_forget(putter->tree, filling->folder, 1);
+    putter->scratch->purge = filling->was_purging;
     return ok;
 }
 
@@ -188,7 +198,7 @@ static bool put_as(struct putter *putter, char *path, struct error *err)
 
 static bool put(struct call *call, struct tree *tree, struct error *err)
 {
-    struct putter putter = {call, tree};
+    struct putter putter = {call, tree, &call->state->session.system.scratch};
     char *path = tree_path_of(call, tree, call->operands[call->operand_count - 1]);
     struct node *node = NULL;
     struct description description;

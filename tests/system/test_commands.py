@@ -134,3 +134,15 @@ def test_a_new_bare_name_starts_on_the_volume_that_it_asks_for():
     dasdfs("put", images, "-", "LIB(A),volume=TWO", input=b"text\n")
     for name in "DATA", "LIB(A)":
         assert dasdfs("get", "b.3330", name, "-").out == "text\n"
+
+
+def test_put_fills_a_new_library_that_has_an_expiry_date_and_then_it_is_guarded():
+    image = mkfs()
+    for folder in ("A,expires=never", "B"):
+        Path(folder).mkdir()
+        Path(folder, "ONE").write_text("OLD\n")
+    dasdfs("put", image, "B", "B,expires=never")
+    Path("B/ONE").write_text("NEW\n")
+    assert "B never expires" in dasdfs("put", image, "A,expires=never", "B", "/", status=1).err
+    assert [dasdfs("get", image, f"{name}(ONE)", "-").out for name in "AB"] == ["OLD\n"] * 2
+    assert_valid(image)
