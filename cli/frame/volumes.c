@@ -50,6 +50,9 @@ bool call_find_dataset(struct call *call, const char *name, struct part *part, s
 {
     const struct system *system = &call->state->session.system;
     struct dsname dsname;
+    if (strchr(name, '('))
+        return fail(err, ERR_INVALID,
+                    "%s: name a whole data set here, and a generation as DSN.GnnnnVnn", name);
     if (strchr(name, '/'))
         return find_on_named_volume(system, name, part, err);
     if (!dsname_parse(name, &dsname, err))

@@ -82,8 +82,9 @@ const struct command SPACE_COMMANDS[] = {
     {
         .name = "scratch",
         .operands = "IMAGE DSN...",
-        .summary = "delete and uncatalog data sets",
-        .details = "Prints a status for each volume. If any data set cannot go, none does.",
+        .summary = "delete and uncatalog data sets, or delete members",
+        .details = "A member is named as DSN(MEMBER). Prints a status for each volume. If any name "
+                   "cannot go, none does.",
         .flags = SCRATCH_FLAGS,
         .min_operands = 2,
         .max_operands = ANY_NUMBER,
@@ -93,8 +94,10 @@ const struct command SPACE_COMMANDS[] = {
     {
         .name = "rename",
         .operands = "IMAGE DSN NEWDSN",
-        .summary = "rename and recatalog a data set",
-        .details = "Prints a status for each volume. The name changes on all of them, or on none.",
+        .summary = "rename and recatalog a data set, or rename a member",
+        .details =
+            "Prints a status for each volume. The name changes on all of them, or on none.\n\n"
+            "For a member: dasdfs rename work.3330 'MY.JCL(OLD)' NEW",
         .flags = JSON_ONLY,
         .min_operands = 3,
         .max_operands = 3,

@@ -3,6 +3,7 @@ cli_sources += files(
   'commands.c',
   'device.c',
   'lspace.c',
+  'member.c',
   'mkfs.c',
   'obtain.c',
   'report.c',

@@ -1,5 +1,6 @@
 /* scratch and rename, the two services that answer with a status for each volume */
 #include "cli/space/commands.h"
+#include "cli/space/member.h"
 #include "core/base/json.h"
 
 #include <stdlib.h>
@@ -9,16 +10,25 @@ struct outcome {
     struct volser serial;
     enum volume_status status;
     bool needs_password;
+    bool is_member;
+    struct simple_name member;
 };
 
 struct job {
     struct call *call;
     struct system *system;
-    const struct dsname *new_name; /* NULL for Scratch */
+    const char *new_operand;       /* NULL for Scratch */
+    const struct dsname *new_name; /* if it is a data set that is renamed */
     struct outcome *outcomes;
     size_t count;
     size_t capacity;
 };
+
+static void keep_outcome(struct job *job, struct outcome outcome)
+{
+    job->outcomes = array_reserve(job->outcomes, &job->capacity, job->count + 1, sizeof outcome);
+    job->outcomes[job->count++] = outcome;
+}
 
 static void add_outcome(struct job *job, const struct dsname *name, const struct volser *serial)
 {
@@ -36,8 +46,7 @@ static void add_outcome(struct job *job, const struct dsname *name, const struct
                 outcome.status = VOLUME_STATUS_RACF;
         }
     }
-    job->outcomes = array_reserve(job->outcomes, &job->capacity, job->count + 1, sizeof outcome);
-    job->outcomes[job->count++] = outcome;
+    keep_outcome(job, outcome);
 }
 
 static void add_outcomes(struct job *job, struct volume *volume, const struct dsname *name)
@@ -55,7 +64,24 @@ static void add_outcomes(struct job *job, struct volume *volume, const struct ds
         add_outcome(job, name, &entry.volumes.volumes[i].volser);
 }
 
-static bool change_one(struct job *job, const char *operand, struct error *err)
+static bool change_member(struct job *job, const char *operand, struct error *err)
+{
+    struct named_member member;
+    struct simple_name new_name;
+    if (job->system->scratch.erase && !job->new_operand)
+        return fail(err, ERR_USAGE, "%s: only whole data sets can be erased", operand);
+    if (!member_operand_find(job->call, operand, &member, err) ||
+        (job->new_operand &&
+         !member_operand_new_name(job->call, job->new_operand, &member, &new_name, err)) ||
+        !member_change(job->system, &member, job->new_operand ? &new_name : NULL, err))
+        return false;
+    keep_outcome(job, (struct outcome){member.library.dataset.name,
+                                       *volume_serial(member.library.volume), VOLUME_STATUS_DONE,
+                                       .is_member = true, .member = member.name});
+    return true;
+}
+
+static bool change_dataset(struct job *job, const char *operand, struct error *err)
 {
     struct part part;
     if (!call_find_dataset(job->call, operand, &part, err)) {
@@ -83,7 +109,7 @@ static const char *status_words(const struct job *job, enum volume_status status
     case VOLUME_STATUS_DONE:
         if (!committed)
             return "left as it was";
-        return job->new_name ? "renamed" : "scratched";
+        return job->new_operand ? "renamed" : "scratched";
     case VOLUME_STATUS_NOT_FOUND:
         return "not on this volume";
     case VOLUME_STATUS_PROTECTED:
@@ -108,6 +134,8 @@ static void print_json(const struct job *job, bool committed)
         const struct outcome *outcome = &job->outcomes[i];
         json_begin_object(&json, NULL);
         json_string(&json, "dsname", dsname_text(&outcome->name).text);
+        if (outcome->is_member)
+            json_string(&json, "member", simple_name_text(&outcome->member).text);
         json_string(&json, "volser", volser_text(&outcome->serial).text);
         json_number(&json, "status", outcome->status);
         json_bool(&json, "changed", committed && outcome->status == VOLUME_STATUS_DONE);
@@ -121,8 +149,10 @@ static void print_lines(const struct job *job, bool committed)
 {
     for (size_t i = 0; i < job->count; i++) {
         const struct outcome *outcome = &job->outcomes[i];
-        printf("%s on %s: status %d, %s\n", dsname_text(&outcome->name).text,
-               volser_text(&outcome->serial).text, outcome->status,
+        fputs(dsname_text(&outcome->name).text, stdout);
+        if (outcome->is_member)
+            printf("(%s)", simple_name_text(&outcome->member).text);
+        printf(" on %s: status %d, %s\n", volser_text(&outcome->serial).text, outcome->status,
                status_words(job, outcome->status, committed));
     }
 }
@@ -133,7 +163,7 @@ static bool run_job(struct job *job, char **names, size_t count, struct error *e
         return false;
     bool ok = true;
     for (size_t i = 0; ok && i < count; i++)
-        ok = change_one(job, names[i], err);
+        ok = (is_member_operand(names[i]) ? change_member : change_dataset)(job, names[i], err);
     ok = volume_set_end(job->system->volumes, ok, err);
     (call_has(job->call, "json") ? print_json : print_lines)(job, ok);
     free(job->outcomes);
@@ -153,8 +183,12 @@ bool run_scratch(struct call *call, struct error *err)
 bool run_rename(struct call *call, struct error *err)
 {
     struct dsname new_name;
-    struct job job = {.call = call, .new_name = &new_name};
-    return dsname_parse(call->operands[2], &new_name, err) && dsname_check(&new_name, err) &&
-           call_open_system(call, call->operands[0], IMAGE_WRITE, &job.system, err) &&
+    struct job job = {.call = call, .new_operand = call->operands[2]};
+    if (!is_member_operand(call->operands[1])) {
+        job.new_name = &new_name;
+        if (!dsname_parse(job.new_operand, &new_name, err) || !dsname_check(&new_name, err))
+            return false;
+    }
+    return call_open_system(call, call->operands[0], IMAGE_WRITE, &job.system, err) &&
            run_job(&job, call->operands + 1, 1, err);
 }

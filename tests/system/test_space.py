@@ -251,6 +251,48 @@ def test_the_first_change_converts_a_dasdload_volume(device):
     assert_valid("v.img")
 
 
+def library_of_three():
+    image = mkfs()
+    for name in "ABC":
+        dasdfs("put", image, "-", f"MY.JCL({name})", input=f"MEMBER {name}\n".encode())
+    return image
+
+
+def test_scratch_and_rename_take_members():
+    image = library_of_three()
+    assert "MY.JCL(A) on WORK01: status 0, scratched" in dasdfs("scratch", image, "my.jcl(a)").out
+    [row] = dasdfs_json("rename", image, "WORK01/MY.JCL(B)", "NEW")
+    assert (row["dsname"], row["member"], row["meaning"]) == ("MY.JCL", "B", "renamed")
+    dasdfs("rename", image, "MY.JCL(C)", "MY.JCL(LAST)")
+    assert dasdfs("ls", image, "MY.JCL").out.split() == ["LAST", "NEW"]
+    assert dasdfs("get", image, "MY.JCL(NEW)", "-").out == "MEMBER B\n"
+    assert_valid(image)
+
+
+@pytest.mark.parametrize(
+    "words, status, cause",
+    [
+        (["scratch", "MY.JCL(A)", "MY.JCL(ABSENT)"], 1, "MY.JCL(ABSENT): no such member"),
+        (["scratch", "MY.JCL(A)", "--erase"], 2, "only whole data sets"),
+        (["scratch", "KEPT(A)"], 1, "expire"),
+        (["scratch", "FLAT(A)"], 1, "partitioned"),
+        (["scratch", "MY.JCL(-1)"], 1, "GnnnnVnn"),
+        (["scratch", "MY.JCL()"], 1, "member name"),
+        (["rename", "MY.JCL(A)", "B"], 1, "exists"),
+        (["rename", "MY.JCL(A)", "1ST"], 1, "letter"),
+        (["rename", "MY.JCL(A)", "KEPT(NEW)"], 1, "another library"),
+        (["release", "MY.JCL(A)"], 1, "whole data set"),
+    ],
+)
+def test_a_refused_member_request_changes_nothing(words, status, cause):
+    image = library_of_three()
+    dasdfs("put", image, "-", "KEPT(A),expires=never", input=b"A\n")
+    dasdfs("put", image, "-", "FLAT", input=b"A\n")
+    before = digest(image)
+    assert cause in dasdfs(words[0], image, *words[1:], status=status).err
+    assert digest(image) == before
+
+
 def test_scratch_and_rename_report_each_volume_and_change_all_or_none():
     one, two = mkfs("a.img", "ONE", cylinders=5), mkfs("b.img", "TWO", "--no-catalog", cylinders=5)
     both = f"{one},{two}"
