@@ -1,5 +1,6 @@
 #include "cli/ddr/print.h"
 #include "cli/frame/groups.h"
+#include "cli/frame/new_image.h"
 #include "core/base/number.h"
 #include "core/image/builder.h"
 #include "core/image/host_file.h"
@@ -21,9 +22,10 @@ static bool parse_ranges(const struct call *call, struct cylinder_ranges *ranges
 
 static bool parse_target(const struct call *call, struct target_request *request, struct error *err)
 {
-    const char *format = call_value(call, "format");
+    const char *path = call->operands[call->operand_count - 1];
+    const char *format = call_format_for(call, path);
     *request = (struct target_request){
-        .path = call->operands[call->operand_count - 1],
+        .path = path,
         .force = call_has(call, "force"),
         .has_format = format != NULL,
         .log = call->log,
@@ -135,7 +137,7 @@ static bool run_restore(struct call *call, struct error *err)
     }
 
 static const struct flag COPY_FLAGS[] = {
-    {"format", 0, "FORMAT", "ckd, cckd or cckd64; by default the source's"},
+    {"format", 0, "FORMAT", "ckd, cckd or cckd64; by default the extension, or the source's"},
     RANGE_FLAG,
     CYLINDERS_FLAG,
     {"force", 0, NULL, "write over a target that exists"},
@@ -150,7 +152,8 @@ static const struct flag DUMP_FLAGS[] = {
 };
 
 static const struct flag RESTORE_FLAGS[] = {
-    {"format", 0, "FORMAT", "of a new image: ckd, cckd (the default) or cckd64"},
+    {"format", 0, "FORMAT",
+     "of a new image: ckd, cckd or cckd64; by default the extension, or cckd"},
     RANGE_FLAG,
     CYLINDERS_FLAG,
     SKIP_FLAG,

@@ -11,6 +11,29 @@
 
 static const char VERSION_LINE[] = "dasdfs " DASDFS_VERSION;
 
+/* Spelling alone would lead from these to the wrong command: from rm to vm, from umount to mount.
+ */
+static const struct {
+    const char *unix_name;
+    const char *command;
+} COUNTERPARTS[] = {
+    {"cat", "get"},   {"cp", "put"},     {"df", "lspace"},      {"mkdir", "alloc"},
+    {"mv", "rename"}, {"rm", "scratch"}, {"umount", "unmount"},
+};
+
+static bool fail_unknown(const char *word, struct error *err)
+{
+    struct suggestion suggestion = {.typed = word};
+    for (size_t i = 0; command_at(i); i++)
+        suggestion_offer(&suggestion, command_at(i)->name);
+    for (size_t i = 0; i < COUNT_OF(COUNTERPARTS); i++) {
+        if (strcmp(word, COUNTERPARTS[i].unix_name) == 0)
+            suggestion.best = COUNTERPARTS[i].command;
+    }
+    error_set(err, ERR_USAGE, "'%s' is no command and no file", word);
+    return suggestion_append(&suggestion, "", err);
+}
+
 /* A first word that is no command starts a mount, unless it cannot be meant as an image. */
 static bool choose_command(const char *word, const struct command **command, size_t *words_used,
                            struct error *err)
@@ -19,13 +42,7 @@ static bool choose_command(const char *word, const struct command **command, siz
     *words_used = *command != NULL;
     if (!*command && (*word == '-' || strpbrk(word, "./") || access(word, F_OK) == 0))
         *command = command_find("mount");
-    if (*command)
-        return true;
-    struct suggestion suggestion = {.typed = word};
-    for (size_t i = 0; command_at(i); i++)
-        suggestion_offer(&suggestion, command_at(i)->name);
-    error_set(err, ERR_USAGE, "'%s' is no command and no file", word);
-    return suggestion_append(&suggestion, "", err);
+    return *command || fail_unknown(word, err);
 }
 
 static bool run_command(struct call *call, struct error *err)

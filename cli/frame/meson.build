@@ -4,6 +4,7 @@ cli_sources += files(
   'help.c',
   'main.c',
   'manual.c',
+  'new_image.c',
   'operands.c',
   'prompt.c',
   'terminal.c',

@@ -3,10 +3,10 @@
 #include "cli/frame/groups.h"
 
 static const struct flag MKFS_FLAGS[] = {
-    {"device", 0, "DEVICE", "the device and model; 3330 by default (dasdfs devtype lists them)"},
+    {"device", 0, "DEVICE", "one that dasdfs devtype lists; by default the extension, or 3330"},
     {"volser", 0, "SERIAL", "the volume serial; the image's own, or WORK01, by default"},
     {"cylinders", 0, "N", "the size; the device's own by default"},
-    {"format", 0, "FORMAT", "ckd (the default), cckd or cckd64"},
+    {"format", 0, "FORMAT", "ckd, cckd or cckd64; by default the extension, or ckd"},
     {"vtoc-tracks", 0, "N", "the size of the VTOC; about 2% of the volume by default"},
     {"no-catalog", 0, NULL, "make no SYSCTLG"},
     {"force", 0, NULL, "overwrite a volume, or a file that is no image"},

@@ -1,5 +1,6 @@
 #include "core/service/volume/mkfs.h"
 #include "cli/frame/call.h"
+#include "cli/frame/new_image.h"
 #include "cli/space/commands.h"
 #include "core/image/builder.h"
 
@@ -7,9 +8,9 @@
 
 bool run_mkfs(struct call *call, struct error *err)
 {
-    const char *device = call_value(call, "device");
+    const char *device = call_device_for(call, call->operands[0]);
     const char *serial = call_value(call, "volser");
-    const char *format = call_value(call, "format");
+    const char *format = call_format_for(call, call->operands[0]);
     struct volser volser;
     struct mkfs_request request = {
         .volser = serial ? &volser : NULL,

@@ -1,3 +1,4 @@
+#include "cli/frame/new_image.h"
 #include "cli/vm/verbs.h"
 
 #include "core/image/builder.h"
@@ -19,8 +20,9 @@ struct shape {
 
 static bool parse_shape(const struct call *call, struct shape *shape, struct error *err)
 {
-    const char *device = call_value(call, "device");
-    const char *format = call_value(call, "format");
+    const char *path = call->operands[0];
+    const char *device = call_device_for(call, path);
+    const char *format = call_format_for(call, path);
     *shape = (struct shape){
         .device = device ? device_find(device) : NULL,
         .device_blocks = device ? fba_device_blocks(device) : 0,

@@ -67,6 +67,10 @@ static bool add_tracks(struct volume *volume, struct dataset *dataset, uint32_t 
         explain_no_space(volume,
                          &(struct want){.tracks = needed, .alignment = 1, .max_pieces = max_pieces},
                          err);
+        /* A failed write gives these back, and the volume then shows more room than is said here.
+         */
+        if (dataset->extent_count)
+            error_append(err, ", beside the %u that it has taken", dataset_tracks(dataset));
         return fail_extend(err, ERR_NO_SPACE, "%s", err->message);
     }
     if (vtoc_store_extents(volume, dataset))

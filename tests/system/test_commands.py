@@ -146,3 +146,37 @@ def test_put_fills_a_new_library_that_has_an_expiry_date_and_then_it_is_guarded(
     assert "B never expires" in dasdfs("put", image, "A,expires=never", "B", "/", status=1).err
     assert [dasdfs("get", image, f"{name}(ONE)", "-").out for name in "AB"] == ["OLD\n"] * 2
     assert_valid(image)
+
+
+@pytest.mark.parametrize("typed, meant", [("umount", "unmount"), ("rm", "scratch"), ("mv", "rename")])
+def test_a_unix_command_leads_to_its_counterpart_and_not_to_the_nearest_spelling(typed, meant):
+    assert f"did you mean '{meant}'?" in dasdfs(typed, "x", status=2).err
+
+
+def test_the_extension_of_a_new_image_stands_for_a_flag_that_is_not_given():
+    def shape(path):
+        header = Path(path).read_bytes()[:17]
+        return header[:8].decode(), header[16]
+
+    dasdfs("mkfs", "a.3350", "--cylinders", "3")
+    dasdfs("mkfs", "b.cckd", "--cylinders", "3")
+    dasdfs("mkfs", "c.3350", "--cylinders", "3", "--device", "2314")
+    dasdfs("mkfs", "c.3350", "--force")
+    dasdfs("copy", "a.3350", "d.cckd")
+    dasdfs("copy", "a.3350", "e.cckd", "--format", "ckd")
+    dasdfs("vm", "format", "f.3350", "--cylinders", "3", "--volser", "CP")
+    assert [shape(path) for path in sorted(Path().glob("[a-f].*"))] == [
+        ("CKD_P370", 0x50),
+        ("CKD_C370", 0x30),
+        ("CKD_P370", 0x14),
+        ("CKD_C370", 0x50),
+        ("CKD_P370", 0x50),
+        ("CKD_C370", 0x50),
+    ]
+
+
+def test_a_file_too_large_for_the_volume_is_told_what_it_had_taken():
+    image = mkfs(cylinders=3)
+    free = dasdfs_json("lspace", image)["free_tracks"]
+    done = dasdfs("put", image, "-", "BIG", input=b"LINE\n" * 100_000, status=1)
+    assert f"beside the {free} that it has taken" in done.err
