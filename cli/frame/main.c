@@ -11,8 +11,7 @@
 
 static const char VERSION_LINE[] = "dasdfs " DASDFS_VERSION;
 
-/* Spelling alone would lead from these to the wrong command: from rm to vm, from umount to mount.
- */
+/* Spelling alone would mislead here: from rm to vm, from umount to mount. */
 static const struct {
     const char *unix_name;
     const char *command;

@@ -67,8 +67,7 @@ static bool add_tracks(struct volume *volume, struct dataset *dataset, uint32_t 
         explain_no_space(volume,
                          &(struct want){.tracks = needed, .alignment = 1, .max_pieces = max_pieces},
                          err);
-        /* A failed write gives these back, and the volume then shows more room than is said here.
-         */
+        /* A failed write gives these back, so the volume then shows more room than this says. */
         if (dataset->extent_count)
             error_append(err, ", beside the %u that it has taken", dataset_tracks(dataset));
         return fail_extend(err, ERR_NO_SPACE, "%s", err->message);
@@ -120,12 +119,6 @@ bool dadsm_extend(struct volume *volume, struct dataset *dataset, uint32_t track
     return true;
 }
 
-static void unclaim_all(struct volume *volume, const struct dataset *dataset)
-{
-    for (size_t i = 0; i < dataset->extent_count; i++)
-        vtoc_unclaim(volume, &dataset->extents[i]);
-}
-
 /* Beside the new extents, the old contents last until one write of the format 1 switches over. */
 static bool replace_extents(struct volume *volume, struct dataset *dataset, uint32_t tracks,
                             struct error *err)
@@ -137,12 +130,12 @@ static bool replace_extents(struct volume *volume, struct dataset *dataset, uint
     struct pieces pieces;
     dataset->extent_count = 0;
     if (!placement_choose(volume_free_extents(volume), &aside, &pieces)) {
-        unclaim_all(volume, &old);
+        extents_unclaim(volume, &old);
         return add_tracks(volume, dataset, tracks, tracks, extents_room(dataset), err);
     }
     if (!add_tracks(volume, dataset, tracks, tracks, aside.max_pieces, err))
         return false;
-    unclaim_all(volume, &old);
+    extents_unclaim(volume, &old);
     if (vtoc_store_extents(volume, dataset))
         return true;
     explain_full_vtoc(volume, err);

@@ -17,6 +17,12 @@ void extents_append(struct volume *volume, struct dataset *dataset, uint8_t type
     }
 }
 
+void extents_unclaim(struct volume *volume, const struct dataset *dataset)
+{
+    for (size_t i = 0; i < dataset->extent_count; i++)
+        vtoc_unclaim(volume, &dataset->extents[i]);
+}
+
 uint8_t extent_type_for(const struct want *want)
 {
     return want->alignment > 1 ? EXTENT_CYLINDERS : EXTENT_DATA;

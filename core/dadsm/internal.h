@@ -13,6 +13,8 @@
 /* Claims the pieces, and adds each to the data set as its next extent. */
 void extents_append(struct volume *volume, struct dataset *dataset, uint8_t type,
                     const struct pieces *pieces);
+/* Frees the tracks of all but the user labels. The data set still lists them. */
+void extents_unclaim(struct volume *volume, const struct dataset *dataset);
 /* EXTENT_CYLINDERS for whole cylinders, else EXTENT_DATA. */
 uint8_t extent_type_for(const struct want *want);
 /* How many more the data set may have. */

@@ -59,8 +59,7 @@ void scratch_dataset(struct volume *volume, const struct dataset *dataset, bool 
 {
     if (dataset->has_user_labels)
         vtoc_unclaim(volume, &dataset->user_labels);
-    for (size_t i = 0; i < dataset->extent_count; i++)
-        vtoc_unclaim(volume, &dataset->extents[i]);
+    extents_unclaim(volume, dataset);
     vtoc_remove(volume, &dataset->name);
     audit_scratch(volume, dataset, erased);
 }

@@ -45,7 +45,7 @@ static struct saved_dscb format1_of(const struct volume *volume, const struct da
 {
     size_t slot = volume->stand_in.slot;
     struct dscb dscb = *table_dscb(&volume->table, slot);
-    format1_encode(&dscb, copy);
+    format1_encode(&dscb, copy); /* DS1LSTAR counts differently on split cylinders */
     format1_set_extent_count(&dscb, copy->extent_count);
     for (size_t i = 0; i < STAND_IN_MAX_EXTENTS; i++)
         dscb_set_extent(&dscb, i, i < copy->extent_count ? copy->extents[i] : (struct extent){0});
